@@ -22,9 +22,10 @@ demo: .venv/product ## Run the firmware through a built-in year
 test: lint node_modules ## Run ruff, mypy and the tests
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-lint: .venv/tools $(addprefix typecheck-,$(BOARDS)) ## Run ruff and mypy
+lint: .venv/tools $(addprefix typecheck-,$(BOARDS)) ## Run ruff, mypy and the check of the layers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 soak: setup ## Run the property tests for long, 30,000 resets, and 20 simulated years

@@ -4,8 +4,8 @@ import subprocess
 from pathlib import Path
 from shutil import copy, copytree, ignore_patterns, which
 
-from gasmeter_tools.device import board_folder
-from gasmeter_tools.simulation import micropython_command, stage
+from gasmeter_tools.shipping.device import board_folder
+from gasmeter_tools.simulator.simulation import micropython_command, stage
 
 _HERE = Path(__file__).parent
 

@@ -11,10 +11,10 @@ from gasmeter.chip import CHIP_BYTES, SECTOR_BYTES
 from gasmeter.ledger import Ledger
 from gasmeter.meter import Meter
 from gasmeter.store import Store
-from gasmeter_tools.device import board_folder
-from gasmeter_tools.image import blank_image
+from gasmeter_tools.readings.image import blank_image
+from gasmeter_tools.shipping.device import board_folder
+from gasmeter_tools.site.zones import from_meter_time, meter_time
 from gasmeter_tools.virtual.rig import Rig
-from gasmeter_tools.zones import from_meter_time, meter_time
 
 from .year import household
 

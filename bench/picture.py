@@ -4,8 +4,8 @@ from pathlib import Path
 
 from gasmeter.convert import UNIT_FACTOR, Converter, ratio
 from gasmeter_tools import models
-from gasmeter_tools.charts import chart
-from gasmeter_tools.scoring import indoors
+from gasmeter_tools.traces.scoring import indoors
+from gasmeter_tools.views.charts import chart
 
 from .year import household
 

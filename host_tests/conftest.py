@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from bench.interpreters import has_32_bit
 from gasmeter_tools.cli import main
-from gasmeter_tools.simulation import micropython_command
+from gasmeter_tools.simulator.simulation import micropython_command
 
 _COMMON = {"deadline": None, "print_blob": True, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, database=None, max_examples=100, **_COMMON)

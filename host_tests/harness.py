@@ -3,19 +3,22 @@
 import os
 from contextlib import suppress
 from datetime import datetime
+from pathlib import Path
 
 from gasmeter import flags
 from gasmeter.meter import Meter
-from gasmeter_tools.config import Given, resolve
-from gasmeter_tools.device import MAIN, REFERENCE_BOARD, board_folder
-from gasmeter_tools.image import open_ledger
-from gasmeter_tools.optical_client import Head
-from gasmeter_tools.reading import reading_of
-from gasmeter_tools.snapshot import snapshot_of
+from gasmeter_tools.link.optical_client import Head
+from gasmeter_tools.readings.image import open_ledger
+from gasmeter_tools.readings.reading import reading_of
+from gasmeter_tools.readings.snapshot import snapshot_of
+from gasmeter_tools.shipping.device import MAIN, REFERENCE_BOARD, board_folder
+from gasmeter_tools.site.config import Given, resolve
+from gasmeter_tools.site.zones import meter_time
 from gasmeter_tools.virtual.rig import Rig
 from gasmeter_tools.virtual.world import NEVER_US
-from gasmeter_tools.zones import meter_time
 
+PROJECT = Path(__file__).parents[1]
+FIXTURES = PROJECT / "host_tests" / "fixtures"
 SOAK = os.environ.get("GASMETER_PROFILE") == "soak"
 KEY = bytes(range(1, 33))
 HOUR = 3600

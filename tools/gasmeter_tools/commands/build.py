@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from ..errors import InputError
-from ..firmware_build import MOST_MPY_BYTES, build_board
-from ..output import format_option, print_csv, print_json, print_pairs, print_table
+from ..shipping.firmware_build import MOST_MPY_BYTES, build_board
+from ..views.output import format_option, print_csv, print_json, print_pairs, print_table
 
 
 @click.command()

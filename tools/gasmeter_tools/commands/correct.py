@@ -8,14 +8,14 @@ import click
 from rich.console import Console
 from rich.progress import track
 
-from ..config import from_options, read_file
-from ..desk.listing import print_listing
 from ..desk.places import Places
 from ..desk.readings import ERROR, READINGS, Corrector, Value
 from ..errors import InputError
-from ..options import IN_FILE, altitude_option, city_option, config_option, method_option
-from ..output import format_option, warn
+from ..site.config import gather
 from ..tables import Record, RowError, open_table
+from ..views.listing import print_listing
+from ..views.output import format_option, warn
+from .options import IN_FILE, altitude_option, city_option, config_option, method_option
 
 
 def _with_progress(records: Iterable[Record]) -> Iterable[Record]:
@@ -50,7 +50,7 @@ def correct(
     READINGS is a table with the columns meter, month, volume_m3, temperature_c, and altitude_m or
     city. Other columns are passed through. --altitude and --city serve rows that have neither.
     """
-    places = Places((read_file(config) if config else {}) | from_options(altitude, method, city))
+    places = Places(gather(config, altitude, method, city, city_is_fallback=True))
     table = open_table(readings, READINGS)
     corrector = Corrector(table, places)
     totals: dict[str, float] = {}

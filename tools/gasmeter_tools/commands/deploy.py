@@ -2,10 +2,10 @@
 
 import click
 
-from ..deployment import deploy_build
-from ..firmware_build import build_board
-from ..options import port_option
-from ..output import format_option, note, print_record
+from ..shipping.deployment import deploy_build
+from ..shipping.firmware_build import build_board
+from ..views.output import format_option, note, print_record
+from .options import port_option
 
 
 @click.command()

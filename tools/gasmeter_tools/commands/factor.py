@@ -5,10 +5,10 @@ import click
 from gasmeter.convert import UNIT_FACTOR, Converter, ratio
 from gasmeter.settings import COLDEST_C_E4, HOTTEST_C_E4
 
-from ..config import from_options, resolve, warnings_for
 from ..errors import InputError
-from ..options import altitude_option, city_option, method_option
-from ..output import format_option, print_record, warn
+from ..site.config import from_options, resolve, warnings_for
+from ..views.output import format_option, print_record, warn
+from .options import altitude_option, city_option, method_option
 
 
 @click.command()

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import click
 
-from ..config import Given, from_options, read_file, resolve
 from ..desk.region import SITES, fit_lines, sites_of
 from ..desk.site import altitude_in_name, check_station_pressure, fit_pair, modelled_pa, read_site
 from ..errors import InputError
-from ..options import IN_FILE, altitude_option, config_option
-from ..output import Row, format_option, print_csv, print_json, print_pairs, print_table, warn
+from ..site.config import Given, gather, resolve
 from ..tables import open_table
+from ..views.output import Row, format_option, print_csv, print_json, print_pairs, print_table, warn
+from .options import IN_FILE, altitude_option, config_option
 
 _EXTRA = ("numpy", "scipy", "pyaga8")
 
@@ -40,7 +40,7 @@ def site(file: Path, altitude: float | None, config: Path | None, output_format:
     FILE is twelve monthly means (month, temperature_c, pressure_pa), a trace or an rp5 export.
     Given the altitude, it refuses sea-level pressure in place of station pressure.
     """
-    given = (read_file(config) if config else {}) | from_options(altitude, None, None)
+    given = gather(config, altitude)
     given = {key: value for key, value in given.items() if key not in ("method", "city", "fc", "a")}
     means, listed_m, notes = read_site(file, resolve({"altitude_m": Given(0, "")} | given).settings)
     altitude_m = altitude_in_name(file) if listed_m is None else listed_m

@@ -18,7 +18,7 @@ from ..desk.gas import (
 )
 from ..errors import InputError
 from ..models import ZERO_C_K
-from ..output import format_option, print_record, warn
+from ..views.output import format_option, print_record, warn
 
 _DECIMALS = {"z": 6, "kappa": 5, "sound_speed_m_s": 3}
 

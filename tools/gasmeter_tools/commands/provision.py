@@ -6,14 +6,14 @@ from pathlib import Path
 
 import click
 
-from ..config import NUMBERS, read_file, resolve, warnings_for
-from ..describe import settings_in_words, settings_table
 from ..errors import InputError
-from ..optical_client import held_to
-from ..options import IN_FILE, port_option
-from ..output import format_option, print_record, warn
-from ..remote import read_status, write_config
-from ..zones import MeterZone, from_meter_time, meter_time
+from ..link.optical_client import held_to
+from ..link.remote import read_status, write_config
+from ..site.config import NUMBERS, read_file, resolve, warnings_for
+from ..site.describe import settings_in_words, settings_table
+from ..site.zones import MeterZone, from_meter_time, meter_time
+from ..views.output import format_option, print_record, warn
+from .options import IN_FILE, port_option
 
 _KEPT = ("serial_number", "opening_reading_m3")  # facts about the meter, which have no default
 _CLOCK_TOLERANCE_S = 30

@@ -7,13 +7,13 @@ from pathlib import Path
 import click
 
 from ..errors import InputError
-from ..optical_client import held_to
-from ..options import archive_option, html_option, port_option
-from ..output import format_option, note
-from ..reading import reading_of
-from ..remote import read_snapshot
-from ..show import show
-from ..zones import FIRST_YEAR, LAST_YEAR, meter_time
+from ..link.optical_client import held_to
+from ..link.remote import read_snapshot
+from ..readings.reading import reading_of
+from ..site.zones import FIRST_YEAR, LAST_YEAR, meter_time
+from ..views.output import format_option, note
+from ..views.show import show
+from .options import archive_option, html_option, port_option
 
 
 def _progress(address: str) -> None:

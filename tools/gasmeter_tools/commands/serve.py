@@ -12,14 +12,14 @@ import click
 
 from gasmeter.ledger import Ledger
 
-from ..device import MAIN, board_folder
-from ..image import blank_image, exclusive, load_image, open_ledger, save_image
-from ..options import OUT_FILE
-from ..output import format_option, note, print_record
-from ..server import Endpoint, keep_real_time
+from ..readings.image import blank_image, exclusive, load_image, open_ledger, save_image
+from ..shipping.device import MAIN, board_folder
+from ..simulator.server import Endpoint, keep_real_time
+from ..site.zones import from_meter_time
+from ..views.output import format_option, note, print_record
 from ..virtual.rig import Rig
 from ..virtual.world import Restart
-from ..zones import from_meter_time
+from .options import OUT_FILE
 
 _PORT = click.IntRange(0, 65_535)
 

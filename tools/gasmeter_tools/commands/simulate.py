@@ -12,11 +12,20 @@ from gasmeter import archive
 from gasmeter.ledger import Ledger
 from gasmeter.settings import METROLOGICAL, Settings
 
-from .. import config as configs
-from ..device import REFERENCE_BOARD
 from ..errors import InputError
-from ..image import blank_image, exclusive, load_image, open_ledger, save_image
-from ..options import (
+from ..readings.image import blank_image, exclusive, load_image, open_ledger, save_image
+from ..readings.reading import reading_of
+from ..readings.snapshot import snapshot_of
+from ..shipping.device import REFERENCE_BOARD
+from ..simulator.simulation import RUNTIMES, add_errors, make_job
+from ..site import config as configs
+from ..site.zones import MeterZone, from_meter_time, meter_time
+from ..traces.scoring import true_base_by_month
+from ..traces.trace import Trace, check_flow, read_trace
+from ..traces.weather import BUILTIN_ALTITUDE_M, builtin_year, trace_from_weather
+from ..views.output import format_option, note, warn
+from ..views.show import show
+from .options import (
     IN_FILE,
     OUT_FILE,
     altitude_option,
@@ -25,15 +34,6 @@ from ..options import (
     html_option,
     method_option,
 )
-from ..output import format_option, note, warn
-from ..reading import reading_of
-from ..scoring import true_base_by_month
-from ..show import show
-from ..simulation import RUNTIMES, add_errors, make_job
-from ..snapshot import snapshot_of
-from ..trace import Trace, check_flow, read_trace
-from ..weather import BUILTIN_ALTITUDE_M, builtin_year, trace_from_weather
-from ..zones import MeterZone, from_meter_time, meter_time
 
 
 def _trace(trace: Path | None, weather: Path | None, zone: tzinfo) -> Trace:
@@ -95,8 +95,7 @@ def simulate(
     """Run the firmware on a virtual board, through TRACE or a built-in year."""
     if html and flash and html.resolve() == flash.resolve():
         raise InputError(f"--html: {html} is the flash image; give the page another name")
-    given = configs.read_file(config) if config else {}
-    given = configs.overridden(given, configs.from_options(altitude, method, city))
+    given = configs.gather(config, altitude, method, city)
     with exclusive(flash):
         image = load_image(flash) if flash and flash.exists() else blank_image()
         before = open_ledger(image, flash)

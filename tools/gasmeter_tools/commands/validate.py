@@ -4,15 +4,15 @@ from pathlib import Path
 
 import click
 
-from ..config import Given, from_options, read_file, resolve
 from ..desk.figures import recomputed
 from ..desk.site import altitude_in_name
 from ..errors import InputError
-from ..options import IN_FILE, altitude_option, city_option, config_option
-from ..output import Row, format_option, print_csv, print_json, print_table, warn
-from ..scoring import indoors, score_methods
-from ..trace import read_trace
-from ..zones import MeterZone
+from ..site.config import Given, gather, resolve
+from ..site.zones import MeterZone
+from ..traces.scoring import indoors, score_methods
+from ..traces.trace import read_trace
+from ..views.output import Row, format_option, print_csv, print_json, print_table, warn
+from .options import IN_FILE, altitude_option, city_option, config_option
 
 
 def _scores(path: Path, given: dict[str, Given], indoor: bool) -> list[Row]:
@@ -66,7 +66,7 @@ def validate(
     Exits with 1 if a figure is off. A trace needs its pressure_pa column, and an altitude: from
     --altitude, from --config, or from a name like site_155m.csv.
     """
-    given = (read_file(config) if config else {}) | from_options(altitude, None, city)
+    given = gather(config, altitude, city=city)
     given.pop("method", None)  # all are scored, and any but `city` would drop the city's pair
     if not traces and (given or indoor):
         raise InputError("--altitude, --city, --config and --indoors apply to traces; give one")

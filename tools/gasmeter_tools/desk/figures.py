@@ -8,9 +8,9 @@ from gasmeter.convert import UNIT_FACTOR, Converter, ratio
 from gasmeter.settings import Settings
 
 from .. import models
-from ..config import from_options, resolve
-from ..published import published_table
-from .reference import measured_year
+from ..site.config import from_options, resolve
+from ..site.published import published_table
+from ..traces.reference import measured_year
 from .region import Lines, SitePair, fit_lines
 
 # S, as Kuz and Serediuk give it. The barometric method is ours, and so are its two figures.

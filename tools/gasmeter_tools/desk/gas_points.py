@@ -4,7 +4,7 @@ from ..errors import InputError
 from ..models import ZERO_C_K
 from ..tables import Column, Layout, Record, Table
 from ..tables.quantities import TEMPERATURE
-from ..trace import counted
+from ..traces.trace import counted
 from .gas import Range, State, in_range
 
 Point = tuple[State, dict[str, float]]

@@ -3,11 +3,11 @@
 from statistics import linear_regression
 from typing import NamedTuple
 
-from ..config import Given, resolve
 from ..errors import InputError
+from ..site.config import Given, resolve
 from ..tables import Column, Layout, Table
 from ..tables.quantities import ALTITUDE
-from ..trace import counted
+from ..traces.trace import counted
 
 # The published lines follow only from the unrounded pairs, so those columns come first.
 _FC = Column("fc", ("fcunrounded", "fc"), ("paperk", "pak"))

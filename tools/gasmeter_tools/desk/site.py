@@ -10,7 +10,7 @@ from gasmeter.settings import Settings
 
 from ..errors import InputError
 from ..models import ZERO_C_K, barometric_pa, seasonal_pa_per_k
-from ..scoring import rows_by_month, time_mean, valid_temperature_c
+from ..site.zones import MeterZone
 from ..tables import Layout, Table, open_table
 from ..tables.quantities import (
     ALTITUDE,
@@ -21,10 +21,10 @@ from ..tables.quantities import (
     gas_temperature_c,
     month_of,
 )
-from ..trace import DAY_MS, TRACE, Row, Trace, trace_of
-from ..weather import RP5, weather_of
-from ..zones import MeterZone
-from .reference import MonthMean
+from ..traces.reference import MonthMean
+from ..traces.scoring import rows_by_month, time_mean, valid_temperature_c
+from ..traces.trace import DAY_MS, TRACE, Row, Trace, trace_of
+from ..traces.weather import RP5, weather_of
 
 MONTHLY_MEANS = Layout("a list of monthly means", (MONTH, TEMPERATURE, PRESSURE), (ALTITUDE,))
 MIN_DAYS = 14

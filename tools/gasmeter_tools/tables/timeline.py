@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
-from ..zones import FIRST_YEAR, LAST_YEAR
+from ..site.zones import FIRST_YEAR, LAST_YEAR
 from .columns import Column
 from .table import Record, Table
 from .times import TimeReader, is_clock

@@ -1,0 +1,55 @@
+"""What a release stored must open, whole, in every later one. Never change these fixtures."""
+
+import json
+import lzma
+import struct
+import zlib
+
+import pytest
+from harness import FIXTURES, KEY, Bench
+
+from gasmeter_tools.site.config import read_file, resolve
+
+
+@pytest.fixture
+def image():
+    """Every kind of record and journal entry, and a last pulse that a cut tore."""
+    return bytearray(lzma.decompress((FIXTURES / "format-1.bin.xz").read_bytes()))
+
+
+def within(stored, now):
+    """`now`, less any keys that have been added since."""
+    if isinstance(stored, dict):
+        return {key: within(stored[key], now[key]) for key in stored}
+    if isinstance(stored, list):
+        return [within(*pair) for pair in zip(stored, now, strict=True)]
+    return now
+
+
+def test_a_format_1_image_reads_as_it_did(gasmeter, tmp_path, image):
+    (tmp_path / "image").write_bytes(image)
+    stored = json.loads((FIXTURES / "format-1.json").read_text())
+    now = json.loads(gasmeter("dump", tmp_path / "image", "--format", "json").stdout)
+    assert within(stored, now) == stored
+    assert now["volume_m3"] == 1234.5 + (3 + 100 + 200 + 50 + 7 + 40) / 100
+
+
+def test_a_meter_goes_on_from_a_format_1_image(image):
+    bench = Bench("2027-02-01T06:30+02:00", image=image)
+    bench.gas(50)
+    assert (bench.reading()["volume_m3"], bench.ledger.key) == (1239, KEY)
+
+
+def test_a_period_lies_where_the_documented_layout_says(image):
+    slot = image[13 * 4096 + 8 + 155 :][:155]
+    values = struct.unpack(">IiiHHB5q6i2qH13iI", slot)
+    assert values[-1] == zlib.crc32(slot[:-4])
+    assert (values[0], values[3], values[5], values[6]) == (2, 2027 * 12, 1, 1000)
+    assert values[7] == (values[6] * values[15] + values[16]) // 10**8
+
+
+def test_a_settings_file_means_what_it_did():
+    config = resolve(read_file(FIXTURES / "settings-1.toml"))
+    assert config.settings[:9] == (1, 155_500, 3_555_200, 168_400, 2100, 101_500, 57_000, 1000, 1)
+    assert config.settings[9:18] == (-15_000, 60, 1, 7, 1_234_500, 6000, 26_000_001, 1, 5)
+    assert (config.key[:17], config.new_key[0]) == (bytes([*range(1, 17), 0]), 0x11)

@@ -1,0 +1,127 @@
+"""The linked package must behave as its modules do."""
+
+import pytest
+
+from bench.interpreters import lay_out, run_unix
+from gasmeter_tools.errors import InputError
+from gasmeter_tools.shipping.device import REFERENCE_BOARD, board_folder
+from gasmeter_tools.shipping.firmware_build import build_board
+from gasmeter_tools.shipping.linker import link
+
+LOW = """
+from . import const
+_STEP = const(2)
+def first(values):
+    return values[0] * _STEP
+"""
+HIGH = """
+from . import const, low
+from .low import first
+_STEP = const(100)
+class Box:
+    def __init__(self, first):
+        self._held = first + _STEP
+    def _twice(self):
+        return low.first([self._held])
+    def total(self, values):
+        return self._twice() + first([n + 1 for n in values])
+"""
+
+# Runs on both interpreters: provisioning, gas, a month's close, both ports and the display.
+TOUR = """
+from gasmeter.meter import Meter
+from gasmeter_tools.virtual.rig import Rig
+from binascii import crc32
+from hashlib import sha256
+
+rig = Rig(BOARD, 1801429200)
+rig.wires["seal"].level = rig.optical.baud = 0
+meter = Meter(rig.board_module().Board())
+seen = []
+
+def run(seconds):
+    rig.stop_us = end_us = rig.world.now_us + int(seconds * 1e6)
+    try:
+        while rig.world.now_us < end_us:
+            meter.wait(meter.step())
+    except KeyboardInterrupt:
+        pass
+
+def ask(line, data):
+    line.heard = bytearray()
+    line.send(data)
+    run(1.5)
+    seen.append(bytes(line.heard))
+    return seen[-1]
+
+def command(text):
+    body = text.encode() + b"\\x03"
+    check = 0
+    for byte in body:
+        check ^= byte
+    return ask(rig.optical, b"\\x01" + body + bytes([check]))
+
+def sign(text):
+    inner = sha256(b"\\x36" * 64 + text.encode()).digest()
+    return sha256(b"\\x5c" * 64 + inner).digest().hex()
+
+def sign_on(mode):
+    ask(rig.optical, b"/?!\\r\\n")
+    return ask(rig.optical, b"\\x0605" + mode + b"\\r\\n")
+
+signed = sign_on(b"1")[5:-3].decode()
+for data in ("7-0:128.1.1(155000)", "7-0:128.1.0(0)", "0-0:128.2.0(%s)" % ("5a" * 32)):
+    command("W1\\x02" + data)
+    signed += data
+assert command("W1\\x020-0:128.3.0(%s)" % sign(signed)) == b"\\x06"
+rig.wires["seal"].set(1)
+rig.world.play(rig.disc.turning(rig.world.now_us, 5000 * 10**6, 777 * 10**6, 10))
+run(8000)
+sign_on(b"0")
+sign_on(b"1")
+for address in ("99.99.2", "99.99.3", "99.99.4", "99.98.0", "99.98.1", "1.2.3"):
+    command("R1\\x027-0:%s(;)" % address)
+ask(rig.mbus, b"\\x10\\x5b\\xfe\\x59\\x16")
+for level in (0, 1) * 7:
+    rig.wires["button"].set(level)
+    run(0.5)
+    seen.append(" ".join(rig.display.lines()).encode())
+for answer in seen:
+    print(answer[: -1 if b"0.2.8" in answer else None].hex())
+print("%08x" % crc32(rig.flash.memory))
+"""
+
+
+def test_names_that_clash_or_shadow_keep_their_meanings():
+    source = link({"gasmeter.low": LOW, "gasmeter.high": HIGH}, {"gasmeter.high": {"Box"}})
+    scope = {"const": int}
+    exec(source[: source.index("sys.modules")], scope)
+    assert scope["Box"](1).total([4]) == 212
+    assert "_held" not in source
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "class A(B):\n    pass",
+        "class A:\n    x = 1",
+        "def f(x):\n    return x._y",
+        "def f(x):\n    return getattr(x, 'y')",
+        "def f():\n    def g(y):\n        pass",
+        "from . import low\ndef f(low):\n    pass",
+        "print(1)",
+    ],
+)
+def test_it_refuses_what_it_could_get_wrong(source):
+    with pytest.raises(InputError, match=r"gasmeter\.high: line \d: cannot link"):
+        link({"gasmeter.low": LOW, "gasmeter.high": source}, {"gasmeter.high": set()})
+
+
+def test_the_built_firmware_says_and_stores_what_its_sources_do(micropython, tmp_path, capsys):
+    exec(TOUR, {"BOARD": str(board_folder())})
+    expected = capsys.readouterr().out.splitlines()
+    assert b"2027-01 00000." in b"".join(map(bytes.fromhex, expected))
+    lay_out(REFERENCE_BOARD, tmp_path)
+    checksum = build_board(REFERENCE_BOARD).checksum.encode().hex()
+    built = run_unix(tmp_path, f"BOARD = '.'\n{TOUR}")
+    assert [line.replace(checksum, b"source".hex()) for line in built] == expected

@@ -1,0 +1,55 @@
+"""Command-line options that several commands share."""
+
+import re
+from pathlib import Path
+
+import click
+
+from gasmeter.settings import METHODS
+
+from ..errors import InputError
+
+ARCHIVES = ("months", "periods", "days", "hours", "events", "changes")
+IN_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+OUT_FILE = click.Path(dir_okay=False, path_type=Path)
+
+altitude_option = click.option(
+    "--altitude", type=float, metavar="H", help="Height above sea level in metres."
+)
+method_option = click.option(
+    "--method",
+    type=click.Choice(METHODS, case_sensitive=False),
+    help="The conversion method.  [default: formula13]",
+)
+city_option = click.option("--city", metavar="NAME", help="The city, for the method city.")
+config_option = click.option("--config", type=IN_FILE, help="A settings file; options override it.")
+archive_option = click.option(
+    "--archive",
+    type=click.Choice(ARCHIVES),
+    help="Print only this as a table or CSV.  [default for CSV: months]",
+)
+
+
+def _page(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+    """Checked before any work is done, and so that a slip cannot overwrite an image or a trace."""
+    if path and not path.parent.is_dir():
+        raise InputError(f"--html: the folder {path.parent} does not exist")
+    if path and path.is_file() and path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--html: {path} exists and is not an HTML page; it is left as it was")
+    return path
+
+
+html_option = click.option(
+    "--html", type=OUT_FILE, callback=_page, help="Also write a report as one HTML page."
+)
+
+
+def _local_port(context: click.Context, option: click.Parameter, port: str) -> str:
+    if "://" in port and not re.fullmatch(r"socket://(127\.0\.0\.1|localhost):\d{1,5}", port):
+        raise InputError(f"--port: {port} is neither a serial device nor socket://127.0.0.1:N")
+    return port
+
+
+port_option = click.option(
+    "--port", required=True, callback=_local_port, help="A serial device, or socket://127.0.0.1:N."
+)

@@ -1,0 +1,1 @@
+"""A meter's contents, decoded and audited."""

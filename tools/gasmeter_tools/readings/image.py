@@ -1,0 +1,87 @@
+"""Flash images as files, opened with the firmware's own code."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gasmeter import archive
+from gasmeter.chip import CHIP_BYTES, FORMAT_VERSION
+from gasmeter.ledger import Ledger
+from gasmeter.store import Store
+
+from ..errors import InputError
+from ..shipping.device import board_folder
+from ..virtual.calendar import UNIX_2000_S
+from ..virtual.rig import Rig
+from .reading import Reading, reading_of
+from .snapshot import snapshot_of
+
+_REFUSALS = {
+    "foreign": "it is neither blank nor a gas meter's flash",
+    "newer": f"its format is newer than version {FORMAT_VERSION}; update gasmeter",
+    "damaged": "it holds archives, but both copies of the meter's state are unreadable",
+}
+
+
+def blank_image() -> bytearray:
+    return bytearray(b"\xff" * CHIP_BYTES)
+
+
+def load_image(path: Path) -> bytearray:
+    if (size := path.stat().st_size) != CHIP_BYTES:
+        raise InputError(
+            f"{path}: the wrong size for a flash image: {size} bytes, not {CHIP_BYTES}"
+        )
+    return bytearray(path.read_bytes())
+
+
+def save_image(path: Path, image: bytearray) -> None:
+    """The old image stays whole until the new one is."""
+    path = path.resolve()
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with draft.open("wb") as file:
+            draft.chmod(path.stat().st_mode if path.exists() else 0o600)  # it holds the key
+            file.write(image)
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def exclusive(path: Path | None) -> Iterator[None]:
+    """Keep a second command off an image that this one will change."""
+    if path and not path.parent.is_dir():
+        raise InputError(f"{path}: the folder {path.parent} does not exist")
+    if not path or not path.exists() or os.name != "posix":
+        yield
+        return
+    import fcntl
+
+    with path.open("rb") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{path}: another gasmeter command is using this image") from None
+        yield
+
+
+def read_image(path: Path) -> Reading:
+    """All that the image in a file holds."""
+    ledger = open_ledger(load_image(path), path)
+    if ledger.new:
+        raise InputError(f"{path}: this flash is blank: no meter has run on it")
+    return reading_of(snapshot_of(ledger))
+
+
+def open_ledger(image: bytearray, name: object) -> Ledger:
+    """The books as a meter would find them on starting. It works on a copy of the image."""
+    rig = Rig(str(board_folder()), UNIX_2000_S, bytearray(image))
+    store = Store(rig.board_module().Board().flash)
+    if store.chip.refusal:
+        raise InputError(f"{name}: refused and left untouched: {_REFUSALS[store.chip.refusal]}")
+    ledger = Ledger(store)
+    archive.recover(ledger)
+    return ledger

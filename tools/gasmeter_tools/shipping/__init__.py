@@ -1,0 +1,1 @@
+"""Building, linking and deploying the firmware."""

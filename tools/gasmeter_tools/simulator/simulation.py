@@ -1,0 +1,125 @@
+"""Runs a trace through the firmware on either interpreter, and scores the result."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from shutil import copytree, ignore_patterns, which
+from typing import Any
+
+from gasmeter.ledger import Ledger
+
+from ..errors import InputError
+from ..readings.reading import Reading, months_of
+from ..readings.snapshot import snapshot_of
+from ..shipping.device import MAIN, board_folder
+from ..shipping.firmware_build import build_board
+from ..site.config import Config
+from ..traces.trace import Trace
+from ..virtual.replay import install, replay
+
+Job = dict[str, Any]
+Progress = Callable[[int], None]
+
+_STEPS_PER_C = 128  # the sensor's resolution
+
+
+def make_job(
+    trace: Trace, config: Config, board: str, single_reed: bool, power_cuts: int, seed: int
+) -> Job:
+    return {
+        "board": str(board_folder(board)),
+        "main": str(MAIN),
+        "single_reed": single_reed,
+        "settings": list(config.settings),
+        "key": list(config.key or b""),
+        "start_ms": round(trace.rows[0].start.timestamp() * 1000),
+        "rows": [
+            (
+                row.duration_ms,
+                row.volume_ul,
+                None if row.temperature_c is None else round(row.temperature_c * _STEPS_PER_C),
+            )
+            for row in trace.rows
+        ],
+        "power_cuts": power_cuts,
+        "seed": seed,
+    }
+
+
+def micropython_command() -> list[str] | None:
+    if find_spec("micropython_unix"):
+        return [sys.executable, "-c", "import micropython_unix as m; raise SystemExit(m.main())"]
+    path = which("micropython")
+    return [path] if path else None
+
+
+def stage(board: str, folder: Path) -> None:
+    """Lay out the compiled firmware and the virtual board for MicroPython to import."""
+    build_board(board).write(folder)
+    virtual = Path(__file__).parents[1] / "virtual"
+    tools = folder / "gasmeter_tools"
+    copytree(virtual, tools / "virtual", ignore=ignore_patterns("__pycache__"))
+    (tools / "__init__.py").touch()
+
+
+def _replay_on_micropython(job: Job, image: bytearray, progress: Progress) -> dict[str, int]:
+    command = micropython_command()
+    if not command:
+        raise InputError("--runtime micropython: put MicroPython's unix port on the PATH first")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        stage(Path(job["board"]).name, folder)
+        (folder / "job.json").write_text(json.dumps(job))
+        (folder / "image").write_bytes(image)
+        (folder / "run.py").write_text("import gasmeter_tools.virtual.replay as r\nr.main()\n")
+        heap_mib = 16 + len(job["rows"]) // 2000
+        command += ["-X", f"heapsize={heap_mib}M", "run.py", "job.json", "image"]
+        with subprocess.Popen(
+            command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        ) as process:
+            other = []
+            for line in process.stdout or ():
+                if line.strip().isdigit():
+                    progress(int(line))
+                else:
+                    other.append(line)
+        if process.returncode:
+            raise RuntimeError("the firmware failed on MicroPython:\n" + "".join(other))
+        image[:] = (folder / "image").read_bytes()
+    result: dict[str, int] = json.loads(other[-1])
+    return result
+
+
+def _replay_here(job: Job, image: bytearray, progress: Progress) -> dict[str, int]:
+    return replay(install(job, image), job, progress)
+
+
+RUNTIMES = {"cpython": _replay_here, "micropython": _replay_on_micropython}
+
+
+def _error_percent(base_m3: float, true_m3: float) -> float | None:
+    return round(100 * (base_m3 / true_m3 - 1), 3) if true_m3 else None
+
+
+def add_errors(reading: Reading, true_by_month: dict[str, float], earlier: Ledger) -> None:
+    """Score each month's gas against the truth, less any that the image held `earlier`."""
+    if not true_by_month:
+        return
+    months = {month["month"]: month for month in reading["months"]}
+    for month in reading["months"]:
+        month.update(true_base_volume_m3=None, error_percent=None)
+    running = list(months_of(snapshot_of(earlier)))[-1]
+    held_m3 = {running["month"]: running["base_volume_m3"]}
+    base_m3 = true_m3 = 0.0
+    for name in true_by_month.keys() & months.keys():
+        gas_m3 = months[name]["base_volume_m3"] - held_m3.get(name, 0)
+        months[name]["true_base_volume_m3"] = round(true_by_month[name], 3)
+        months[name]["error_percent"] = _error_percent(gas_m3, true_by_month[name])
+        base_m3 += gas_m3
+        true_m3 += true_by_month[name]
+    reading["true_base_volume_m3"] = round(true_m3, 3)
+    reading["error_percent"] = _error_percent(base_m3, true_m3)

@@ -1,0 +1,1 @@
+"""Traces of gas, the weather that makes them, and the truth to score them against."""

@@ -1,0 +1,81 @@
+"""Prints a reading."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from ..readings.reading import TOTALS, Reading
+from .output import print_csv, print_json, print_pairs, print_table, warn
+from .report import write_report
+
+# The months' table has to fit a terminal: a heading, a key and a format for each column.
+_MONTH_COLUMNS = (
+    ("month", "month", ""),
+    ("metered m³", "volume_m3", ".3f"),
+    ("mean °C", "mean_temperature_c", ".2f"),
+    ("factor", "factor", ".6f"),
+    ("base m³", "base_volume_m3", ".3f"),
+    ("check m³", "check_volume_m3", ".3f"),
+    ("error %", "error_percent", "+.2f"),
+)
+_SUMMARY = {
+    **{key: (key[:-3].replace("_", " "), "{:.3f} m³") for key in TOTALS},
+    "volume_m3": ("metered volume", "{:.3f} m³"),
+    "true_base_volume_m3": ("true base volume", "{:.3f} m³"),
+    "error_percent": ("error", "{:+.2f} %"),
+    "power_cuts": ("power cuts", "{}"),
+    "pulses_lost": ("pulses lost", "{}"),
+}
+
+
+def _flat(row: Reading) -> Reading:
+    settings: Reading = row.get("settings", {})
+    return {key: value for key, value in row.items() if key != "settings"} | settings
+
+
+def _month_rows(months: list[Reading]) -> list[Reading]:
+    rows = []
+    for month in months:
+        row = {
+            heading: "" if month.get(key) is None else format(month[key], style)
+            for heading, key, style in _MONTH_COLUMNS
+            if any(other.get(key) is not None for other in months)
+        }
+        rows.append(row | {"flags": month["flags"] + ["(running)"] * (not month["closed"])})
+    return rows
+
+
+def _print_tables(reading: Reading, archives: Sequence[str]) -> None:
+    pairs = [
+        (name, style.format(reading[key]))
+        for key, (name, style) in _SUMMARY.items()
+        if reading.get(key) is not None
+    ]
+    print_pairs([*pairs, ("alarms", reading["alarms"] or "none")])
+    for name in archives:
+        if rows := reading[name]:
+            click.echo()
+            if name == "months":
+                print_table(_month_rows(rows))
+            else:
+                print_table([_flat(row) for row in rows], name.capitalize())
+
+
+def show(
+    reading: Reading, output_format: str, archives: Sequence[str], html: Path | None, source: str
+) -> None:
+    """Exits with 1 if a closed month does not follow from its own record."""
+    if output_format == "json":
+        print_json(reading)
+    elif output_format == "csv":
+        print_csv([_flat(row) for row in reading[archives[0]]])
+    else:
+        _print_tables(reading, archives)
+    if html:
+        write_report(html, reading, source)
+    wrong = [period for period in reading["periods"] if period["disagreement"]]
+    for period in wrong:
+        warn(f"{period['month']} disagrees with its own record: {period['disagreement']}")
+    if wrong:
+        raise SystemExit(1)

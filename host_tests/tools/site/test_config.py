@@ -14,6 +14,7 @@ from gasmeter_tools.site.config import (
 )
 
 EXAMPLE = PROJECT / "examples" / "meter.toml"
+RADIO_KEY = "000102030405060708090a0b0c0d0e0f"
 
 
 @pytest.fixture
@@ -63,6 +64,8 @@ def test_files_as_windows_saves_them(load, encoding):
         ('altitude_m = 1\ntimezone = "+02:10"', "quarter hours"),
         ('altitude_m = 1\nplacement = "attic"', "not one of outdoor, indoor"),
         ('altitude_m = 1\nkey = "secret"', "32 to 64 hex digits"),
+        (f'altitude_m = 1\nradio_key = "{"ab" * 32}"', "radio_key: a radio key is 32 hex digits"),
+        (f'altitude_m = 1\nradio_key = "{"00" * 16}"', "radio_key: a key of zeros"),
         ("#" * 70_000, "at most 64 KiB"),
     ],
     ids=lambda text: text[:30],
@@ -70,6 +73,20 @@ def test_files_as_windows_saves_them(load, encoding):
 def test_a_mistake_is_named(load, text, message):
     with pytest.raises(InputError, match=f"meter.toml: .*{message}"):
         load(text)
+
+
+@pytest.mark.parametrize("name", ["key", "new_key"])
+@pytest.mark.parametrize("other", [RADIO_KEY.upper(), RADIO_KEY + "77" * 16, "77" * 16 + RADIO_KEY])
+def test_the_radio_key_gives_away_none_of_the_key_that_authorises(load, name, other):
+    with pytest.raises(InputError, match=f"must not be `{name}`") as refusal:
+        load(f'altitude_m = 1\nradio_key = "{RADIO_KEY}"\n{name} = "{other}"')
+    assert RADIO_KEY not in str(refusal.value).lower()
+
+
+def test_the_radio_key_is_read_and_never_shown(load):
+    config = load(f'altitude_m = 1\nradio_key = "{RADIO_KEY}"\nkey = "{"77" * 16}"')
+    assert config.radio_key == bytes(range(16))
+    assert "radio_key=" not in repr(config)
 
 
 def test_options_override_the_file(tmp_path):

@@ -43,7 +43,7 @@ NUMBERS = {
     "mbus_address": Number("mbus_address", 0),
 }
 PLACEMENTS = ("outdoor", "indoor")
-KEYS = (*NUMBERS, "method", "city", "placement", "timezone", "key", "new_key")
+KEYS = (*NUMBERS, "method", "city", "placement", "timezone", "key", "new_key", "radio_key")
 
 
 class Given(NamedTuple):
@@ -58,6 +58,7 @@ class Config:
     settings: Settings
     key: bytes | None = field(default=None, repr=False)
     new_key: bytes | None = field(default=None, repr=False)
+    radio_key: bytes | None = field(default=None, repr=False)
 
 
 def read_file(path: Path) -> dict[str, Given]:
@@ -154,6 +155,26 @@ def _key(given: Given | None) -> bytes | None:
     return bytes.fromhex(value).ljust(32, b"\0")
 
 
+def _radio_key(values: Mapping[str, Given]) -> bytes | None:
+    if "radio_key" not in values:
+        return None
+    value, place = values["radio_key"]
+    if not isinstance(value, str) or not re.fullmatch("[0-9a-fA-F]{32}", value):
+        raise InputError(
+            f"{place}: a radio key is 32 hex digits in quotes; `openssl rand -hex 16` makes one"
+        )
+    radio_key = bytes.fromhex(value)
+    if not any(radio_key):
+        raise InputError(f"{place}: a key of zeros is no key")
+    for name in ("key", "new_key"):
+        if radio_key in (_key(values.get(name)) or b""):
+            raise InputError(
+                f"{place}: it is given to whoever reads the meter, "
+                f"so it must not be `{name}`, or a part of it"
+            )
+    return radio_key
+
+
 def _with_city(given: Mapping[str, Given], base: Settings | None) -> dict[str, Given]:
     """Replace a city by its pair, and let a pair choose the method `city` if none is named."""
     values = dict(given)
@@ -205,7 +226,9 @@ def resolve(given: Mapping[str, Given], source: str = "", base: Settings | None 
             "utc_offset_min": ("timezone", "an offset is whole quarter hours, -12:00 to +14:00"),
         }[Settings._fields[invalid]]
         raise InputError(f"{values[key].place}: {cause}")
-    return Config(settings, _key(values.get("key")), _key(values.get("new_key")))
+    return Config(
+        settings, _key(values.get("key")), _key(values.get("new_key")), _radio_key(values)
+    )
 
 
 def warnings_for(settings: Settings) -> list[str]:

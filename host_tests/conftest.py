@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from shutil import which
 
 import pytest
 from click.testing import CliRunner
@@ -42,6 +43,12 @@ def micropython():
 def micropython_32_bit():
     if not has_32_bit():
         missing("the 32-bit MicroPython needs Node.js and `make setup`")
+
+
+@pytest.fixture(scope="session")
+def rtl_433():
+    if not which("rtl_433"):
+        missing("rtl_433 is not installed")
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,1 @@
+"""The ways to read the meter: display, optical port, M-Bus and radio."""

@@ -18,6 +18,7 @@ COMMANDS = (
     "serve",
     "provision",
     "read",
+    "decode",
     "correct",
     "validate",
     "fit",

@@ -55,6 +55,10 @@ def telegram_of_frame(frame: bytes) -> bytes:
     return telegram
 
 
+def last_crc(telegram: bytes) -> bytes:
+    return _crc(telegram[-_block_sizes(telegram[0])[-1] :])
+
+
 def _groups(bits: str, size: int) -> list[str]:
     return [bits[at : at + size] for at in range(0, len(bits) - size + 1, size)]
 

@@ -1,0 +1,86 @@
+"""`gasmeter decode`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+import click
+
+from ..link.capture import numbered_lines
+from ..link.receiver import Accepted, Receiver, Rejected
+from ..views.live import Column, LiveCsv, LiveTable
+from ..views.output import format_option, note, print_json, warn
+from .options import IN_FILE
+
+_INTERRUPTED = 130  # as a shell reports Ctrl-C
+
+_TABLE = {
+    "time": Column(25, align="<"),
+    "serial_number": Column(),
+    "counter": Column(10),
+    "volume_m3": Column(11, decimals=3),
+    "base_volume_m3": Column(decimals=3),
+    "temperature_c": Column(decimals=2),
+    "battery_days": Column(),
+    "alarms": Column(align="<"),
+}
+
+
+def _print_rows(results: Iterator[Accepted | Rejected], rows: LiveCsv | LiveTable) -> None:
+    for result in results:
+        if isinstance(result, Accepted):
+            rows.add(result._asdict())
+        else:
+            warn(f"line {result.line}: {result.cause}")
+
+
+def _print_document(results: Iterator[Accepted | Rejected], receiver: Receiver) -> None:
+    telegrams: list[object] = []
+    rejected: list[object] = []
+    complete = False
+    try:
+        for result in results:
+            (telegrams if isinstance(result, Accepted) else rejected).append(result._asdict())
+        complete = True
+    finally:
+        print_json(
+            {
+                "complete": complete,
+                "telegrams": telegrams,
+                "rejected": rejected,
+                "passed_over": receiver.passed_over,
+            }
+        )
+
+
+def _counts(receiver: Receiver) -> str:
+    return (
+        f"Accepted {receiver.accepted}, rejected {receiver.rejected}, "
+        f"and passed over {receiver.passed_over} from other makers."
+    )
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"), default="-")
+@click.option(
+    "--config", type=IN_FILE, required=True, help="A settings file with radio_key and timezone."
+)
+@format_option
+def decode(file: BinaryIO, config: Path, output_format: str) -> None:
+    """Decrypt and check the meter's radio telegrams, from FILE or from standard input.
+
+    A line is a telegram in hex, with or without a time before it, or a report of rtl_433 in JSON.
+    """
+    receiver = Receiver(config)
+    results = receiver.receive(numbered_lines(file))
+    try:
+        if output_format == "json":
+            _print_document(results, receiver)
+        elif output_format == "csv":
+            _print_rows(results, LiveCsv(Accepted._fields))
+        else:
+            _print_rows(results, LiveTable(_TABLE))
+    except KeyboardInterrupt:
+        note(f"Stopped before the input ended. {_counts(receiver)}")
+        raise click.exceptions.Exit(_INTERRUPTED) from None
+    note(_counts(receiver))

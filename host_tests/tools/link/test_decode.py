@@ -238,11 +238,16 @@ def test_no_flipped_bit_of_the_protected_part_is_accepted(config, security, firs
     assert (receiver.accepted, receiver.rejected) == (0, len(changed))
 
 
-@given(st.binary(max_size=80), st.integers(4, 100), st.binary(max_size=40))
-def test_no_bytes_crash_it(config, plain, kept, tail):
-    spliced = telegram()[1:kept] + tail
-    lines = [bytes([len(spliced)]) + spliced, telegram(plain=records()[:kept] + plain)]
-    assert len(outcomes(Receiver(config), *lines)) == 2
+def test_no_bytes_crash_it(config):
+    receiver = Receiver(config)
+
+    @given(st.binary(max_size=80), st.integers(4, 100), st.binary(max_size=40))
+    def each_line_is_accepted_or_rejected(plain, kept, tail):
+        spliced = telegram()[1:kept] + tail
+        lines = [bytes([len(spliced)]) + spliced, telegram(plain=records()[:kept] + plain)]
+        assert len(outcomes(receiver, *lines)) == 2
+
+    each_line_is_accepted_or_rejected()
 
 
 def test_a_table_and_csv_put_rejections_on_standard_error(run):

@@ -22,11 +22,11 @@ def keep(kind, build):
     kind.__init__ = lambda part, *a, **k: parts.append(part) or build(part, *a, **k)
 for kind in (mcu.Pin, mcu.I2c):
     keep(kind, kind.__init__)
-meter = Meter(rig.board_module().Board())
+loop = Loop(rig.board_module().Board())
 rig.world.play(rig.disc.turning(rig.world.now_us, 3_000_000_000, 200_000_000, 10))
 end_us = rig.world.now_us + 3_700_000_000
 while rig.world.now_us < end_us:
-    meter.wait(meter.step())
+    loop.wait(loop.step())
 """
 
 
@@ -38,7 +38,7 @@ def bytes_per_pulse(folder: Path, pulses: int, single_reed: bool = False, spoil:
         f"import gc\nfrom probes.allocation import Probe\nprobe = Probe({pulses}, {single_reed})",
         spoil,
         *["probe.run(50); gc.collect()"] * slices,
-        "print(probe.meter.ledger.readings()[0], probe.meter.ledger.alarms)",
+        "print(probe.ledger.readings().metered, probe.ledger.state.alarms)",
     )
     if printed != [f"{_OPENING_L + pulses * 10} 0"]:
         raise ProbeFailed(f"after {pulses} pulses, the litres and the alarms are {printed}")
@@ -50,12 +50,12 @@ def live_bytes(folder: Path) -> dict[str, int]:
         folder,
         _STAND_INS,
         *_MEASURE,
-        "import board\nfrom gasmeter.meter import Meter",
+        "import board\nfrom gasmeter.loop import Loop",
         *_MEASURE,
         "from probes.household import installed\nrig = installed()",
         _RUN_AN_HOUR,
         *_MEASURE,
-        "meter = None\nfor part in parts: part.handler = None",
+        "loop = None\nfor part in parts: part.handler = None",
         *_MEASURE,
     )
     empty, loaded, running, bench = map(int, marks)

@@ -18,9 +18,10 @@ def has_32_bit() -> bool:
     return bool(which("node")) and (_HERE.parent / "node_modules" / "@micropython").is_dir()
 
 
-def lay_out(board: str, folder: Path) -> None:
+def lay_out(board: str | Path, folder: Path) -> None:
+    board = board_folder(board) if isinstance(board, str) else board
     stage(board, folder)
-    copy(board_folder(board) / "wiring.json", folder)
+    copy(board / "wiring.json", folder)
     copytree(_HERE / "device", folder / "probes", ignore=ignore_patterns("__pycache__"))
 
 

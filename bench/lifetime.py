@@ -6,11 +6,13 @@ This drives the ledger directly, on plain memory. `make soak` runs the whole loo
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from gasmeter import archive, flags
-from gasmeter.chip import CHIP_BYTES, SECTOR_BYTES
-from gasmeter.ledger import Ledger
-from gasmeter.meter import Meter
-from gasmeter.store import Store
+from gasmeter import flags
+from gasmeter.books.closing import Closing
+from gasmeter.books.ledger import Ledger
+from gasmeter.books.recovery import recover
+from gasmeter.loop import Loop
+from gasmeter.storage.chip import CHIP_BYTES, SECTOR_BYTES
+from gasmeter.storage.store import Store
 from gasmeter_tools.readings.image import blank_image
 from gasmeter_tools.shipping.device import board_folder
 from gasmeter_tools.site.zones import from_meter_time, meter_time
@@ -50,9 +52,9 @@ class _Memory:
 
 def _boot_read_bytes(image: bytearray, now_s: int) -> int:
     rig = Rig(str(board_folder()), int(from_meter_time(now_s).timestamp()), bytearray(image))
-    meter = Meter(rig.board_module().Board())
-    meter.ledger.log(flags.RESET)
-    meter.step()
+    loop = Loop(rig.board_module().Board())
+    loop.meter.ledger.log(flags.RESET)
+    loop.step()
     return rig.flash.read_bytes
 
 
@@ -61,12 +63,13 @@ def run_lifetime() -> Lifetime:
     by_month = {row.start.month: row for row in trace.rows if row.start.day == 15}
     memory = _Memory()
     ledger = Ledger(Store(memory))
-    ledger.now_s = meter_time(_START)
-    archive.recover(ledger)
-    archive.revise(ledger, config.settings)
+    ledger.set_time(meter_time(_START))
+    recover(ledger)
+    closing = Closing(ledger, lambda period: None)
+    closing.revise(config.settings, ledger.state.key)
     for day in range(800):  # every ring of events starts full
         for kind in range(flags.WRONG_KEY + 1):
-            ledger.store.log(kind, ledger.now_s - (800 - day) * 86_400, 0)
+            ledger.store.events.append(kind, ledger.state.time_s - (800 - day) * 86_400, 0)
     boots: dict[int, int] = {}
     moment, spare_ul = _START, 0
     while len(boots) < 2:
@@ -79,9 +82,9 @@ def run_lifetime() -> Lifetime:
             ledger.count(temperature_c_e4)
         age = moment.year - _START.year
         if age in (2, 20) and moment == _START.replace(year=moment.year):
-            boots[age] = _boot_read_bytes(memory.image, ledger.now_s + 3500)
+            boots[age] = _boot_read_bytes(memory.image, ledger.state.time_s + 3500)
         moment += timedelta(hours=1)
-        ledger.now_s += 3600
+        ledger.set_time(meter_time(moment))
         ledger.hold(temperature_c_e4, 3600)
-        archive.catch_up(ledger)
+        closing.catch_up()
     return Lifetime(max(memory.erases), boots)

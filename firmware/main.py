@@ -11,7 +11,7 @@ try:
 
     board = Board()  # from here on pulses are captured, and the watchdog runs
 
-    from gasmeter.meter import run
+    from gasmeter.loop import run
 
     run(board)
 except KeyboardInterrupt:

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from gasmeter import flags
-from gasmeter.meter import Meter
+from gasmeter.loop import Loop
 from gasmeter_tools.link.optical_client import Head
 from gasmeter_tools.readings.image import open_ledger
 from gasmeter_tools.readings.reading import reading_of
@@ -53,7 +53,12 @@ class Bench(Rig):
         **settings,
     ):
         unix_s = int(datetime.fromisoformat(start).timestamp())
-        super().__init__(str(board_folder(board)), unix_s, image, single_reed)
+        super().__init__(
+            str(board if isinstance(board, Path) else board_folder(board)),
+            unix_s,
+            image,
+            single_reed,
+        )
         self.boot()
         if provisioned and image is None:
             self.configure(**settings)
@@ -61,7 +66,8 @@ class Bench(Rig):
 
     def boot(self, cause="power"):
         self.reset(cause)
-        self.meter = Meter(self.board_module().Board())
+        self.loop = Loop(self.board_module().Board())
+        self.meter = self.loop.meter
         self.ledger = self.meter.ledger
         self.ledger.log(flags.RESET, self.meter.board.reset_cause)
 
@@ -72,7 +78,7 @@ class Bench(Rig):
         self.stop_us = end_us
         with suppress(KeyboardInterrupt):
             while self.world.now_us < end_us:
-                self.meter.wait(self.meter.step())
+                self.loop.wait(self.loop.step())
         self.stop_us = NEVER_US
 
     def run(self, seconds):
@@ -84,7 +90,7 @@ class Bench(Rig):
         self.run_main(str(MAIN))
 
     def start_gas(self, pulses, seconds):
-        size = self.ledger.settings.litres_per_pulse
+        size = self.ledger.state.settings.litres_per_pulse
         volume_ul = round(pulses * size * 1_000_000)
         self.world.play(self.disc.turning(self.world.now_us, round(seconds * 1e6), volume_ul, size))
 
@@ -107,7 +113,7 @@ class Bench(Rig):
         return self.display.lines()
 
     def volume_l(self):
-        return self.ledger.readings()[0]
+        return self.ledger.readings().metered
 
     def reading(self):
         """From the flash alone, as `dump` would print it."""

@@ -2,7 +2,7 @@
 
 import micropython
 
-from gasmeter.meter import Meter
+from gasmeter.loop import Loop
 from gasmeter_tools.virtual import line, mcu, nor, stm32
 
 from .household import installed
@@ -86,8 +86,9 @@ class Probe:
     def __init__(self, pulses: int, single_reed: bool) -> None:
         self.rig = rig = installed(single_reed)
         _instrument()
-        self.meter = Meter(rig.board_module().Board())
-        self.meter.step()  # the start, which is rare work
+        self.loop = Loop(rig.board_module().Board())
+        self.ledger = self.loop.meter.ledger
+        self.loop.step()  # the start, which is rare work
         self._end_us = rig.world.now_us + 1800 * 1_000_000
         rig.world.play(_gas(rig, pulses))
 
@@ -97,7 +98,7 @@ class Probe:
             _armed[0] = True
             _cross(False)
             try:
-                self.meter.wait(self.meter.step())
+                self.loop.wait(self.loop.step())
             finally:
                 _armed[0] = False
                 _cross(False)

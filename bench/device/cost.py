@@ -6,17 +6,19 @@ import time
 
 import vfs
 
-from gasmeter.drivers.spinor import SpiNor
-from gasmeter.meter import Meter
+from gasmeter.loop import Loop
 from gasmeter_tools.virtual.rig import Rig
 
 from .household import NEW_YEAR_2060_UNIX_S, installed
+
+if False:
+    from gasmeter.seam import Flash
 
 _SECTOR_BYTES = 4096
 
 
 class BlockDevice:
-    def __init__(self, flash: SpiNor) -> None:
+    def __init__(self, flash: "Flash") -> None:
         self._flash = flash
 
     def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
@@ -58,12 +60,12 @@ class Ours:
 
     def __init__(self) -> None:
         self.rig = installed()
-        self._meter = Meter(self.rig.board_module().Board())
+        self._loop = Loop(self.rig.board_module().Board())
 
     def pulse(self) -> None:
         for _ in range(4):
             self.rig.disc.step(1)
-        self._meter.step()
+        self._loop.step()
 
 
 def measure(kind: "type[Baseline] | type[Ours]", pulses: int) -> None:

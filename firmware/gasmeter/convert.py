@@ -11,10 +11,11 @@ if False:
     from .settings import Settings
 
 UNIT_FACTOR = const(100_000_000)  # k = 1
+BASE_C_E4 = const(200_000)
+BASE_PA = const(101_325)
 
 _ZERO_C_K_E4 = const(2_731_500)
-_BASE_K_E4 = const(2_931_500)
-_BASE_PA = const(101_325)
+_BASE_K_E4 = const(_ZERO_C_K_E4 + BASE_C_E4)
 _ONE = const(1_000_000_000)  # the scale of every unitless value in this file
 _COSINE_E6 = (1_000_000, 866_025, 500_000, 0, -500_000, -866_025, -1_000_000)
 
@@ -59,7 +60,7 @@ class Converter:
         gauge_mpa: int = settings.gauge_pressure_pa * 1000
         self._fc_e7 = self._a_e7 = self._fixed_mpa = 0
         if method == TEMPERATURE:
-            self._fixed_mpa = _BASE_PA * 1000
+            self._fixed_mpa = BASE_PA * 1000
             gauge_mpa = 0
         elif method == BAROMETRIC:
             thinning = _power(_ONE - divide(225_577 * altitude_mm, 10_000), 525_588)
@@ -70,7 +71,7 @@ class Converter:
         else:
             self._fc_e7 = 3_598_800_000 - 342 * altitude_mm
             self._a_e7 = 177_070_000 - 134 * altitude_mm
-        self._slope = divide((self._fixed_mpa + gauge_mpa) * 1_000_000, _BASE_PA)
+        self._slope = divide((self._fixed_mpa + gauge_mpa) * 1_000_000, BASE_PA)
         # 1 - Z at base conditions. 0.101325e7 / 293.15 ** 3.6 is 1 / 751.2890.
         self._shortfall = 0
         if settings.density_e5:
@@ -88,7 +89,7 @@ class Converter:
 
     def factor(self, month: int, ratio_e8: int) -> int:
         """k times 1e8 in a month from 1 to 12, for gas at ratio(temperature)."""
-        k = self._f_e7(month) * _BASE_K_E4 // (_BASE_PA * 100)
+        k = self._f_e7(month) * _BASE_K_E4 // (BASE_PA * 100)
         k += self._slope * ratio_e8 // UNIT_FACTOR
         if self._shortfall:
             # 1 - Z goes as p / T ** 3.6, and k as p / T.

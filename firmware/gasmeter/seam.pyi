@@ -3,9 +3,6 @@
 from collections.abc import Callable, Generator
 from typing import Any, Protocol, TypeAlias
 
-from .drivers.pulses import Pulses
-from .drivers.switches import Switches
-
 Talk: TypeAlias = Generator[bytes | int | None, Any]
 
 class Flash(Protocol):
@@ -43,6 +40,30 @@ class Line(Protocol):
     def set_baud(self, baud: int) -> None:
         """0 lets the board stop listening."""
 
+class Pulses(Protocol):
+    """drivers/pulses.py is one."""
+
+    settling: bool  # the board must stay awake, so that ticks run
+    def waiting(self) -> bool: ...
+    def take_forward(self) -> bool: ...
+    def take_reverse(self) -> bool: ...
+
+class Switches(Protocol):
+    """drivers/switches.py is one."""
+
+    changed: bool
+    def settle(self) -> None: ...
+    def active(self, index: int) -> bool: ...
+    def unsealed(self) -> bool: ...
+    def pressed(self) -> bool: ...
+
+class Readout(Protocol):
+    """What the loop needs of each way of reading the meter."""
+
+    troubles: int  # the bits of the alarms that it reports of itself
+    def poll(self, pressed: bool) -> int:
+        """Do a slice of work. Returns the ms until it wants its next turn; it may get it sooner."""
+
 class Board(Protocol):
     """feed() feeds the watchdog. pause_ms() waits awake, so that ticks run."""
 
@@ -66,8 +87,10 @@ class Board(Protocol):
     def pause_ms(self) -> Callable[[int], None]: ...
     @property
     def random(self) -> Callable[[int], bytes]: ...
-    pulses: Pulses
-    switches: Switches
+    @property
+    def pulses(self) -> Pulses: ...
+    @property
+    def switches(self) -> Switches: ...
     reset_cause: int  # 0 power, 1 watchdog, 2 other
     longest_sleep_ms: int  # safely inside the watchdog's time
     def sleep(self, ms: int, busy: Callable[[], bool]) -> bool:

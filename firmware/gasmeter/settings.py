@@ -1,10 +1,11 @@
-"""The settings as integers, and their limits. Their order is part of the flash format."""
+"""The settings as integers: what each is allowed to be, and what guards it."""
 
 from collections import namedtuple
 
 from . import const
 
 METHODS = ("formula13", "city", "temperature", "barometric")
+FORMULA_13 = const(0)
 CITY = const(1)
 TEMPERATURE = const(2)
 BAROMETRIC = const(3)
@@ -12,70 +13,66 @@ BAROMETRIC = const(3)
 COLDEST_C_E4 = const(-400_000)
 HOTTEST_C_E4 = const(700_000)
 
-PRICING = const(13)  # the first 13 decide what a pulse is worth, and in which month
-METROLOGICAL = const(16)  # the first 16 change only while the seal is open
+# How much a setting matters. Each grade includes those below it.
+PLAIN = const(0)  # changing it takes the key
+METROLOGICAL = const(1)  # and an open seal
+PRICING = const(2)  # it decides what a pulse is worth, so a change splits the month
+CALENDAR = const(3)  # it decides in which day a pulse falls
 
-Settings = namedtuple(
-    "Settings",
-    (
-        "method",
-        "altitude_mm",
-        "fc_e4",
-        "a_e4",
-        "gauge_pressure_pa",
-        "sea_level_pressure_pa",
-        "density_e5",
-        "hydrogen_e4",
-        "litres_per_pulse",
-        "substitute_c_e4",
-        "utc_offset_min",
-        "summer_time",
-        "day_start_hour",
-        "opening_l",
-        "max_flow_l_h",
-        "serial_number",
-        "indoor",
-        "mbus_address",
-    ),
+Setting = namedtuple("Setting", ("name", "grade", "lowest", "highest", "default"))
+
+# A setting's place here is its number on the optical port, so new ones go at the end.
+SETTINGS = (
+    # Until it is provisioned, a meter uses the one method that needs no altitude.
+    Setting("method", PRICING, FORMULA_13, BAROMETRIC, TEMPERATURE),
+    Setting("altitude_mm", PRICING, -100_000, 2_500_000, 0),
+    Setting("fc_e4", PRICING, 2_000_000, 4_500_000, 0),
+    Setting("a_e4", PRICING, -500_000, 500_000, 0),
+    Setting("gauge_pressure_pa", PRICING, 0, 10_000, 2000),
+    Setting("sea_level_pressure_pa", PRICING, 95_000, 105_000, 101_600),
+    Setting("density_e5", PRICING, 45_700, 63_700, 0),  # 0: no correction for compressibility
+    Setting("hydrogen_e4", PRICING, 0, 2000, 0),
+    Setting("litres_per_pulse", PRICING, 1, 100, 10),
+    Setting("substitute_c_e4", PRICING, COLDEST_C_E4, HOTTEST_C_E4, 200_000),
+    Setting("utc_offset_min", CALENDAR, -720, 840, 120),
+    Setting("summer_time", CALENDAR, 0, 1, 1),
+    Setting("day_start_hour", CALENDAR, 0, 23, 0),
+    Setting("opening_l", METROLOGICAL, 0, 99_999_999, 0),
+    Setting("max_flow_l_h", METROLOGICAL, 1000, 3_600_000, 10_000),
+    Setting("serial_number", METROLOGICAL, 0, 99_999_999, 0),
+    Setting("indoor", PLAIN, 0, 1, 0),
+    Setting("mbus_address", PLAIN, 0, 250, 0),
 )
+NAMES = [setting.name for setting in SETTINGS]
+
+if False:  # the type checker cannot follow the names out of the table
+    from typing import Any
+
+    class Settings(tuple[int, ...]):
+        def __new__(cls, *values: int) -> "Settings": ...
+        def __getattr__(self, name: str) -> Any: ...
+
+else:
+    Settings = namedtuple("Settings", NAMES)  # type: ignore[misc, no-redef]
 
 
-def limits() -> "tuple[tuple[int, int, int], ...]":
-    """(lowest, highest, default) for each setting. A default is always allowed."""
-    return (
-        (0, 3, TEMPERATURE),  # the one method that is right to use with no altitude
-        (-100_000, 2_500_000, 0),
-        (2_000_000, 4_500_000, 0),
-        (-500_000, 500_000, 0),
-        (0, 10_000, 2000),
-        (95_000, 105_000, 101_600),
-        (45_700, 63_700, 0),  # 0 turns the compressibility correction off
-        (0, 2000, 0),
-        (1, 100, 10),
-        (COLDEST_C_E4, HOTTEST_C_E4, 200_000),
-        (-720, 840, 120),
-        (0, 1, 1),
-        (0, 23, 0),
-        (0, 99_999_999, 0),
-        (1000, 3_600_000, 10_000),
-        (0, 99_999_999, 0),
-        (0, 1, 0),
-        (0, 250, 0),
-    )
+def factory(**given: int) -> Settings:
+    """What a meter runs on until it is provisioned, but for the settings that are `given`."""
+    return Settings(*[given.get(setting.name, setting.default) for setting in SETTINGS])
 
 
-def factory() -> Settings:
-    """What a meter runs on until it is provisioned."""
-    return Settings(*[limit[2] for limit in limits()])
+def grade_of_change(old: Settings, new: Settings) -> int:
+    """The highest grade among the settings that differ."""
+    return max([PLAIN] + [setting.grade for setting, a, b in zip(SETTINGS, old, new) if a != b])
 
 
-def first_invalid(settings: Settings) -> int:
-    """The index of the first setting that cannot be used, or -1."""
-    for index, (lowest, highest, default) in enumerate(limits()):
-        if settings[index] != default and not lowest <= settings[index] <= highest:
-            return index
+def first_invalid(settings: Settings) -> str:
+    """The name of the first setting that cannot be used, or "". A default is always allowed."""
+    for setting, value in zip(SETTINGS, settings):
+        if value != setting.default and not setting.lowest <= value <= setting.highest:
+            return str(setting.name)
     if settings.method == CITY and not settings.fc_e4:
-        return 2
+        return "fc_e4"
     if settings.hydrogen_e4 and not settings.density_e5:
-        return 6
-    return 10 if settings.utc_offset_min % 15 else -1
+        return "density_e5"
+    return "utc_offset_min" if settings.utc_offset_min % 15 else ""

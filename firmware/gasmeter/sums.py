@@ -1,7 +1,6 @@
-"""Running sums."""
+"""A running sum that needs no heap."""
 
 from . import const
-from .convert import divide
 
 _LOW_BITS = const(28)
 
@@ -20,16 +19,3 @@ class Wide:
 
     def value(self) -> int:
         return (self._high << _LOW_BITS) + self._low
-
-
-class Span:
-    """What an hour, a day and a period each gather besides volume."""
-
-    def __init__(self, start_s: int, flags: int, valid_s: int = 0, c_e4_s: int = 0) -> None:
-        self.start_s = start_s
-        self.flags = flags
-        self.valid_s = valid_s
-        self.c_e4_s = c_e4_s  # temperature, integrated over the valid time
-
-    def mean_c_e4(self, otherwise: int) -> int:
-        return divide(self.c_e4_s, self.valid_s) if self.valid_s else otherwise

@@ -3,7 +3,7 @@
 import pytest
 from harness import HOUR, Bench, events
 
-from gasmeter.ledger import Ledger
+from gasmeter.books.ledger import Ledger
 from gasmeter.version import VERSION
 from gasmeter_tools.shipping.device import MAIN, board_names
 from gasmeter_tools.virtual.i2c_parts import ENODEV, ETIMEDOUT
@@ -125,7 +125,9 @@ def test_a_stopped_meter_keeps_its_watchdog_fed(bench):
 
 def test_an_exception_is_logged_and_restarts_the_meter(bench, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(Ledger, "hold", lambda *_: bench.ledger.now_s // (bench.disc.quarters < 4))
+        patch.setattr(
+            Ledger, "hold", lambda *_: bench.ledger.state.time_s // (bench.disc.quarters < 4)
+        )
         bench.start_gas(5, 100)
         with pytest.raises(Restart, match="reset"):
             bench.run_main_for(2 * HOUR)

@@ -3,11 +3,17 @@
 import json
 import lzma
 import struct
+import tarfile
 import zlib
+from dataclasses import replace
 
 import pytest
 from harness import FIXTURES, KEY, Bench
 
+from bench.year import household
+from gasmeter_tools.readings.image import blank_image, open_ledger
+from gasmeter_tools.shipping.device import REFERENCE_BOARD
+from gasmeter_tools.simulator.simulation import RUNTIMES, make_job
 from gasmeter_tools.site.config import read_file, resolve
 
 
@@ -37,7 +43,7 @@ def test_a_format_1_image_reads_as_it_did(gasmeter, tmp_path, image):
 def test_a_meter_goes_on_from_a_format_1_image(image):
     bench = Bench("2027-02-01T06:30+02:00", image=image)
     bench.gas(50)
-    assert (bench.reading()["volume_m3"], bench.ledger.key) == (1239, KEY)
+    assert (bench.reading()["volume_m3"], bench.ledger.state.key) == (1239, KEY)
 
 
 def test_a_period_lies_where_the_documented_layout_says(image):
@@ -53,3 +59,32 @@ def test_a_settings_file_means_what_it_did():
     assert config.settings[:9] == (1, 155_500, 3_555_200, 168_400, 2100, 101_500, 57_000, 1000, 1)
     assert config.settings[9:18] == (-15_000, 60, 1, 7, 1_234_500, 6000, 26_000_001, 1, 5)
     assert (config.key[:17], config.new_key[0]) == (bytes([*range(1, 17), 0]), 0x11)
+
+
+@pytest.fixture(params=["nucleo", "pico"])
+def released_board(request, tmp_path):
+    """A board's folder as release 1 shipped it, under a name that the project does not know."""
+    with tarfile.open(FIXTURES / "boards-1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    (folder,) = tmp_path.glob(f"*{request.param}*")
+    return folder.rename(tmp_path / "somebodys_board")
+
+
+@pytest.mark.parametrize("single_reed", [False, True])
+def test_a_released_board_folder_counts_and_answers(released_board, single_reed):
+    bench = Bench(board=released_board, single_reed=single_reed)
+    bench.start_gas(100, 4000)
+    bench.run_main_for(4100)
+    bench.boot()
+    assert (bench.reading()["volume_m3"], bench.reading()["alarms"]) == (1, [])
+    assert "7-0:3.0.0(1.000*m3)" in bench.head().readout()
+
+
+def test_a_released_board_folder_builds_and_counts_on_micropython(
+    released_board, micropython, tmp_path
+):
+    config, trace = household()
+    job = make_job(replace(trace, rows=trace.rows[:1]), config, REFERENCE_BOARD, False, 0, 0)
+    image = blank_image()
+    result = RUNTIMES["micropython"](job | {"board": str(released_board)}, image, print)
+    assert open_ledger(image, "image").readings().metered == 10 * result["pulses"] > 10_000

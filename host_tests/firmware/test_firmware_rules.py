@@ -11,7 +11,7 @@ from gasmeter_tools.shipping.firmware_build import build_board
 
 METER = sorted(PACKAGE.rglob("*.py"))
 DEVICE = [*METER, MAIN, *(board_folder(name) / "board.py" for name in board_names())]
-STOCK_MODULES = {"struct", "binascii", "hashlib", "collections", "micropython"}
+STOCK_MODULES = {"struct", "binascii", "hashlib", "collections", "micropython", "io", "sys"}
 
 
 def floats_in(source):
@@ -80,4 +80,4 @@ def test_counting_and_sampling_allocate_nothing_in_2060(
 def test_the_heap_lock_catches_an_integer_that_leaves_31_bits(micropython_32_bit, tmp_path):
     lay_out(REFERENCE_BOARD, tmp_path)
     with pytest.raises(ProbeFailed, match="MemoryError"):
-        bytes_per_pulse(tmp_path, 20, spoil="probe.meter.ledger.pulses = 2 ** 30 - 5")
+        bytes_per_pulse(tmp_path, 20, spoil="probe.ledger.state.pulses = 2 ** 30 - 5")

@@ -6,7 +6,6 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
-from gasmeter.ledger import BASE
 from gasmeter.settings import METHODS
 from gasmeter_tools.virtual.i2c_parts import ENODEV
 from gasmeter_tools.virtual.world import Dice, PowerCut
@@ -40,7 +39,7 @@ class Life(RuleBasedStateMachine):
         self.bench.run(1)
 
     def expect(self, pulses):
-        size_l = self.bench.ledger.settings.litres_per_pulse
+        size_l = self.bench.ledger.state.settings.litres_per_pulse
         self.volume_l += pulses * size_l
         self.disturbed_l += pulses * size_l * bool(self.bench.sensor.error)
 
@@ -53,7 +52,7 @@ class Life(RuleBasedStateMachine):
     @rule(pulses=st.integers(1, 3))
     def reverse(self, pulses):
         self.bench.gas(-pulses)
-        self.reverse_l += pulses * self.bench.ledger.settings.litres_per_pulse
+        self.reverse_l += pulses * self.bench.ledger.state.settings.litres_per_pulse
 
     @rule(
         seconds=st.sampled_from([1, 300, HOUR, DAY]),
@@ -89,7 +88,7 @@ class Life(RuleBasedStateMachine):
         cut_in=st.integers(0, 20),
     )
     def set_the_clock(self, by_s, cut_in):
-        now_s = max(self.bench.ledger.now_s + by_s, -1_300_000_000)
+        now_s = max(self.bench.ledger.state.time_s + by_s, -1_300_000_000)
         self.cut_during(lambda: self.bench.meter.set_clock(now_s), cut_in, 0)
 
     @rule(
@@ -100,9 +99,9 @@ class Life(RuleBasedStateMachine):
     )
     def change_settings(self, method, size_l, timezone, cut_in):
         new = {"method": method, "city": "Lviv", "litres_per_pulse": size_l, "timezone": timezone}
-        old = self.bench.ledger.settings
+        old = self.bench.ledger.state.settings
         was_cut = self.cut_during(lambda: self.bench.configure(**new), cut_in, 0)
-        now = self.bench.ledger.settings
+        now = self.bench.ledger.state.settings
         applied = (METHODS[now.method], now.litres_per_pulse) == (method, size_l)
         assert applied or (was_cut and now == old)
 
@@ -110,16 +109,16 @@ class Life(RuleBasedStateMachine):
     def the_books_are_right(self):
         shown = self.bench.ledger.readings()
         model = [self.volume_l, self.disturbed_l, self.reverse_l]
-        assert [shown[0], shown[3], shown[4]] == model
+        assert [shown.metered, shown.disturbed, shown.reverse] == model
         assert all(now >= before for now, before in zip(shown, self.shown, strict=True))
         self.shown = shown
         reading = self.bench.reading()
-        assert litres(reading["base_volume_m3"]) == shown[BASE]
+        assert litres(reading["base_volume_m3"]) == shown.base
         for name in ("hours", "days", "months"):
             volumes_l = [litres(row["volume_m3"]) for row in reading[name]]
             assert not volumes_l or (sum(volumes_l) == self.volume_l and min(volumes_l) >= 0)
         base_l = sum(litres(month["base_volume_m3"]) for month in reading["months"])
-        assert base_l == self.bench.ledger.totals(True)[BASE] <= shown[BASE]
+        assert base_l == self.bench.ledger.price().exact_l.base <= shown.base
         assert not any(period["disagreement"] for period in reading["periods"])
         closed = [month for month in reading["months"] if month["closed"]]
         assert closed[: len(self.closed)] == self.closed

@@ -5,7 +5,7 @@ writer of how many it has taken, so neither can undo the other.
 """
 
 from .. import const
-from ..clock import TICKS_MASK
+from ..dates import TICKS_MASK
 
 if False:
     from ..seam import Interrupts, Pin, Time

@@ -209,7 +209,7 @@ def test_a_clock_set_back_across_midnight_reopens_no_month():
 def test_a_small_correction_is_logged_and_flags_nothing():
     bench = Bench()
     bench.run(600)
-    bench.meter.set_clock(bench.ledger.now_s - 20)
+    bench.meter.set_clock(bench.ledger.state.time_s - 20)
     bench.run(HOUR)
     reading = bench.reading()
     assert (len(events(reading, "clock_set")), reading["months"][0]["flags"]) == (1, [])

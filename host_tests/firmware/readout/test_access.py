@@ -3,7 +3,7 @@
 import pytest
 from harness import DAY, HOUR, KEY, Bench, at, config, events
 
-from gasmeter import archive
+from gasmeter.books.changes import log_is_full
 from gasmeter_tools.errors import InputError
 from gasmeter_tools.link.optical_client import Refusal
 from gasmeter_tools.link.remote import read_snapshot, read_status, signed_writes, write_config
@@ -30,7 +30,7 @@ def send(bench, make_sets):
 
 def state(bench):
     ledger = bench.ledger
-    return ledger.settings, ledger.key, ledger.readings(), bench.reading()["changes"]
+    return ledger.state.settings, ledger.state.key, ledger.readings(), bench.reading()["changes"]
 
 
 def test_from_a_blank_meter_to_a_readout_and_three_attacks():
@@ -102,7 +102,7 @@ def test_five_wrong_keys_lock_writing_for_an_hour_across_resets():
         provision(bench, mbus_address=5)
     bench.run(HOUR)
     provision(bench, mbus_address=5)
-    assert bench.ledger.settings.mbus_address == 5
+    assert bench.ledger.state.settings.mbus_address == 5
     assert len(events(bench.reading(), "wrong_key")) == 5
 
 
@@ -115,7 +115,7 @@ def test_a_key_can_be_replaced_and_never_crosses_the_line():
     with pytest.raises(InputError, match="wrong key"):
         provision(bench)
     provision(bench, key=new.hex(), mbus_address=3)
-    assert bench.ledger.settings.mbus_address == 3
+    assert bench.ledger.state.settings.mbus_address == 3
 
 
 @pytest.mark.parametrize(
@@ -152,14 +152,14 @@ def test_a_first_provisioning_needs_a_key_and_an_altitude(new_key, writes, reaso
 def test_a_full_log_refuses_only_metrological_changes():
     bench = Bench()
     for altitude_m in range(249):
-        assert not archive.log_is_full(bench.ledger)
+        assert not log_is_full(bench.ledger)
         bench.configure(altitude_m=altitude_m)
     bench.switch("seal", True)
     with pytest.raises(InputError, match="log of changes is full"):
         provision(bench, altitude_m=1)
     provision(bench, altitude_m=248, mbus_address=4)
     bench.boot()
-    assert bench.ledger.settings.mbus_address == 4
+    assert bench.ledger.state.settings.mbus_address == 4
     assert bench.reading()["changes"][0]["revision"] == 1
 
 
@@ -173,4 +173,4 @@ def test_cutting_the_power_does_not_take_a_guess_back():
     with pytest.raises(PowerCut):
         provision(bench, key=WRONG)
     bench.boot()
-    assert bench.ledger.failures == 1
+    assert bench.ledger.state.wrong_keys == 1

@@ -79,7 +79,7 @@ def test_a_second_parser_names_both_kinds_of_volume(bench):
 )
 def test_primary_addressing(bench, frame, answer):
     assert bench.exchange(bench.mbus, frame) == answer
-    assert bench.ledger.settings.mbus_address == 5
+    assert bench.ledger.state.settings.mbus_address == 5
 
 
 @pytest.mark.parametrize(

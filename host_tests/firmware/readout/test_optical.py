@@ -128,7 +128,7 @@ def test_a_half_finished_exchange_times_out(start):
 def test_endless_chatter_costs_a_bounded_time_awake_and_no_pulse(line, chatter):
     bench = Bench()
     line = getattr(bench, line)
-    getattr(bench.meter, "_optical" if line is bench.optical else "_mbus")._credit_ms = 60_000
+    getattr(bench.loop, "optical" if line is bench.optical else "mbus")._credit_ms = 60_000
 
     def talker():
         for _ in range(8 * HOUR if line is bench.optical else 80 * HOUR):
@@ -200,9 +200,9 @@ def test_no_input_raises_or_changes_anything(pieces):
     bench.wires["seal"].level = 0
     bench.optical.baud = 0
     bench.gas(2)
-    before = bench.ledger.readings(), bench.ledger.settings, bench.ledger.key
+    before = bench.ledger.readings(), bench.ledger.state.settings, bench.ledger.state.key
     for piece in [b"/?!\r\n", b"\x06051\r\n", *pieces]:
         bench.exchange(bench.optical, piece, 1.1)
-    assert (bench.ledger.readings(), bench.ledger.settings, bench.ledger.key) == before
+    assert (bench.ledger.readings(), bench.ledger.state.settings, bench.ledger.state.key) == before
     assert "port_fault" not in bench.reading()["alarms"]
     assert bench.clock.ahead_s == 0

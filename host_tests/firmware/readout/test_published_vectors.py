@@ -1,5 +1,7 @@
 """FIPS 197, RFC 4493 and OMS Annex N: as source on CPython, and linked on both MicroPythons."""
 
+import ast
+
 import pytest
 from airwaves import OMS_ADDRESS, OMS_FRAME_5, OMS_FRAME_7, OMS_KEY_5, OMS_KEY_7, OMS_RECORDS
 
@@ -59,8 +61,9 @@ def script(tmp_path):
         f"gasmeter.readout.{name}": (PACKAGE / "readout" / f"{name}.py").read_text(encoding="utf-8")
         for name in ("aes", "oms")
     }
-    exports = {"gasmeter.readout.aes": {"Aes"}, "gasmeter.readout.oms": {"telegram", "on_air"}}
-    (tmp_path / "linked.mpy").write_bytes(compile_source("linked.py", link(sources, exports)))
+    user = "from gasmeter.readout.aes import Aes\nfrom gasmeter.readout.oms import telegram, on_air"
+    linked = link(sources, [user, *VECTORS, *OTHERS])["gasmeter"]
+    (tmp_path / "linked.mpy").write_bytes(compile_source("linked.py", ast.unparse(linked)))
     prints = [f"print({expression}.hex())" for expression in [*VECTORS, *OTHERS]]
     return "\n".join(["from linked import Aes, on_air, telegram", *prints])
 

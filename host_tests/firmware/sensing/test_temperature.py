@@ -148,5 +148,5 @@ def test_the_disturbed_base_volume_does_not_fall_before_the_month_has_a_mean():
     bench.warm(59)
     bench.run(60)
     bench.gas(50)
-    assert bench.ledger.period.valid_s == 0
-    assert bench.ledger.readings()[5] == before[5] > 0
+    assert bench.ledger.state.period.valid_s == 0
+    assert bench.ledger.readings().base_disturbed == before.base_disturbed > 0

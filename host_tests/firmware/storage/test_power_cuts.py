@@ -3,7 +3,6 @@
 import pytest
 from harness import SOAK, Bench, litres
 
-from gasmeter.ledger import BASE, VOLUME
 from gasmeter_tools.readings.image import blank_image
 from gasmeter_tools.virtual.world import Dice, PowerCut
 
@@ -50,7 +49,7 @@ def survive(bench, cut_in):
 
 def check(bench, start_l, passed, shown):
     recovered = bench.ledger.readings()
-    assert recovered[VOLUME] - start_l in (10 * passed - 10, 10 * passed)
+    assert recovered.metered - start_l in (10 * passed - 10, 10 * passed)
     assert all(now >= before for now, before in zip(recovered, shown, strict=True))
     bench.run(300)
     reading = bench.reading()
@@ -60,7 +59,7 @@ def check(bench, start_l, passed, shown):
         assert sum(litres(row["volume_m3"]) for row in reading[name]) == bench.volume_l()
     assert (
         sum(litres(m["base_volume_m3"]) for m in reading["months"])
-        == bench.ledger.totals(True)[BASE]
+        == bench.ledger.price().exact_l.base
     )
     assert [day["start"][:10] for day in reading["days"]] == ["2027-01-31", "2027-02-01"]
     assert not any(period["disagreement"] for period in reading["periods"])
@@ -88,7 +87,7 @@ def test_a_cut_at_every_operation(busy_image, shard):
         for seed in range(8 if SOAK else 1):
             bench = Bench(START, image=bytearray(busy_image))
             bench.flash.cut_in, bench.flash.dice = cut, Dice(cut * 100 + seed)
-            shown = bench.ledger.readings()
+            shown = list(bench.ledger.readings())
             with pytest.raises(PowerCut):
                 busy_run(bench, shown)
             torn, now_us = bytes(bench.flash.memory), bench.world.now_us

@@ -7,8 +7,12 @@ import zlib
 import pytest
 from harness import DAY, HOUR, Bench, at, events, litres
 
-from gasmeter import archive, flags, journal
-from gasmeter.ring import Ring
+from gasmeter import flags
+from gasmeter.books.changes import log_is_full
+from gasmeter.books.closing import Closing
+from gasmeter.storage import journal
+from gasmeter.storage.ring import Ring
+from gasmeter.storage.sectors import Area
 from gasmeter_tools.readings.image import blank_image, open_ledger
 from gasmeter_tools.readings.reading import reading_of
 from gasmeter_tools.readings.snapshot import snapshot_of
@@ -20,8 +24,8 @@ def pass_hours(bench, hours, step_s=HOUR):
     """Through the ledger alone, as only the archives matter here."""
     for _ in range(hours):
         bench.ledger.count(0)
-        bench.ledger.now_s += step_s
-        archive.catch_up(bench.ledger)
+        bench.ledger.set_time(bench.ledger.state.time_s + step_s)
+        Closing(bench.ledger, bench.meter.alarms.judge_period).catch_up()
 
 
 def test_the_archives_hold_13_months_of_hours_and_400_days():
@@ -40,7 +44,7 @@ def test_240_months_outlast_a_full_log_of_changes():
         bench.configure(altitude_m=month)
         bench.ledger.count(0)
         bench.meter.set_clock(at(f"{2028 + month // 12}-{month % 12 + 1:02}-02T00:00Z"))
-        if archive.log_is_full(bench.ledger):
+        if log_is_full(bench.ledger):
             break
     reading = bench.reading()
     assert len(reading["months"]) >= 250 and reading["months"][0]["month"] == "2027-01"
@@ -54,7 +58,7 @@ def test_500_events_of_a_kind_are_kept_and_push_out_no_other():
     bench = Bench()
     bench.ledger.log(flags.COVER)
     for count in range(3 * 255 + 1):
-        bench.ledger.store.log(flags.MAGNET, count * DAY, 0)
+        bench.ledger.store.events.append(flags.MAGNET, count * DAY, 0)
     reading = bench.reading()
     assert 500 < len(events(reading, "magnet")) < 3 * 255
     assert [event["event"] for event in reading["events"]][2:4] == ["cover", "magnet"]
@@ -182,12 +186,12 @@ def test_a_chip_that_dies_stops_no_counting():
     bench.flash.present = False
     bench.gas(20, 2 * HOUR)
     assert bench.volume_l() == 220
-    assert "flash_fault" in flags.names(bench.ledger.alarms)
+    assert "flash_fault" in flags.names(bench.ledger.state.alarms)
 
 
 def test_wear_is_level():
     bench = Bench()
-    ring = Ring(bench.ledger.store.chip, 217, 4, 1000, True)
+    ring = Ring(bench.ledger.store.chip, Area(217, 4), 1000)
     for _ in range(4 * 4 * 5):
         assert ring.append(bytes(996))
     assert bench.flash.erases[217:221] == [5] * 4

@@ -1,9 +1,14 @@
 """The linked package must behave as its modules do."""
 
+import ast
+import csv
+
 import pytest
+from harness import PROJECT, events
 
 from bench.interpreters import lay_out, run_unix
 from gasmeter_tools.errors import InputError
+from gasmeter_tools.readings.image import read_image
 from gasmeter_tools.shipping.device import REFERENCE_BOARD, board_folder
 from gasmeter_tools.shipping.firmware_build import build_board
 from gasmeter_tools.shipping.linker import link
@@ -29,21 +34,21 @@ class Box:
 
 # Runs on both interpreters: provisioning, gas, a month's close, both ports and the display.
 TOUR = """
-from gasmeter.meter import Meter
+from gasmeter.loop import Loop
 from gasmeter_tools.virtual.rig import Rig
 from binascii import crc32
 from hashlib import sha256
 
 rig = Rig(BOARD, 1801429200)
 rig.wires["seal"].level = rig.optical.baud = 0
-meter = Meter(rig.board_module().Board())
+loop = Loop(rig.board_module().Board())
 seen = []
 
 def run(seconds):
     rig.stop_us = end_us = rig.world.now_us + int(seconds * 1e6)
     try:
         while rig.world.now_us < end_us:
-            meter.wait(meter.step())
+            loop.wait(loop.step())
     except KeyboardInterrupt:
         pass
 
@@ -92,12 +97,28 @@ print("%08x" % crc32(rig.flash.memory))
 """
 
 
+def link_high(source):
+    return link(
+        {"gasmeter.low": LOW, "gasmeter.high": source}, ["from gasmeter.high import Box\nBox.total"]
+    )
+
+
 def test_names_that_clash_or_shadow_keep_their_meanings():
-    source = link({"gasmeter.low": LOW, "gasmeter.high": HIGH}, {"gasmeter.high": {"Box"}})
+    source = ast.unparse(link_high(HIGH)["gasmeter"])
     scope = {"const": int}
-    exec(source[: source.index("sys.modules")], scope)
+    exec(source[: source.index("sys.modules[")], scope)
     assert scope["Box"](1).total([4]) == 212
     assert "_held" not in source
+
+
+def test_a_public_name_is_shortened_only_if_nothing_else_can_know_it():
+    methods = ("own", "total", "split", "in_a_string", "unpack")
+    source = (
+        "import struct\ndef f(x):\n    return getattr(x, 'in_a_string'), struct.unpack\nclass Box:"
+    )
+    source += "".join(f"\n    def {name}(self):\n        pass" for name in methods)
+    linked = ast.unparse(link_high(source)["gasmeter"])
+    assert [name for name in methods if f"def {name}(" not in linked] == ["own"]
 
 
 @pytest.mark.parametrize(
@@ -106,7 +127,7 @@ def test_names_that_clash_or_shadow_keep_their_meanings():
         "class A(B):\n    pass",
         "class A:\n    x = 1",
         "def f(x):\n    return x._y",
-        "def f(x):\n    return getattr(x, 'y')",
+        "def f(x):\n    return getattr(x, '_y')",
         "def f():\n    def g(y):\n        pass",
         "from . import low\ndef f(low):\n    pass",
         "print(1)",
@@ -114,7 +135,7 @@ def test_names_that_clash_or_shadow_keep_their_meanings():
 )
 def test_it_refuses_what_it_could_get_wrong(source):
     with pytest.raises(InputError, match=r"gasmeter\.high: line \d: cannot link"):
-        link({"gasmeter.low": LOW, "gasmeter.high": source}, {"gasmeter.high": set()})
+        link_high(source)
 
 
 def test_the_built_firmware_says_and_stores_what_its_sources_do(micropython, tmp_path, capsys):
@@ -125,3 +146,55 @@ def test_the_built_firmware_says_and_stores_what_its_sources_do(micropython, tmp
     checksum = build_board(REFERENCE_BOARD).checksum.encode().hex()
     built = run_unix(tmp_path, f"BOARD = '.'\n{TOUR}")
     assert [line.replace(checksum, b"source".hex()) for line in built] == expected
+
+
+def test_a_board_may_pass_a_drivers_arguments_by_name():
+    user = "from gasmeter.high import Box\nBox(first=1).total"
+    source = ast.unparse(link({"gasmeter.low": LOW, "gasmeter.high": HIGH}, [user])["gasmeter"])
+    scope = {"const": int}
+    exec(source[: source.index("sys.modules[")], scope)
+    assert scope["Box"](first=1).total([4]) == 212
+
+
+def test_what_only_a_late_import_needs_becomes_an_overlay():
+    files = link_high("def Box():\n    from .low import first\n    return first([4])")
+    assert list(files) == ["gasmeter", "gasmeter_low"]
+    assert ["[0]" in ast.unparse(tree) for tree in files.values()] == [False, True]
+
+
+CRASH = """
+from gasmeter.loop import run
+from gasmeter_tools.virtual.rig import Rig
+rig = Rig(".", 1801429200)
+board = rig.board_module().Board()
+board.%s
+try:
+    run(board)
+except TypeError:
+    open("image", "wb").write(rig.flash.memory)
+"""
+
+
+@pytest.mark.parametrize(
+    ("spoil", "file", "function", "statement"),
+    [
+        (
+            "sensor.read_c_e4 = None",
+            "firmware/gasmeter/sensing/thermometer.py",
+            "Thermometer.sample",
+            "read_c_e4()",
+        ),
+        ("longest_sleep_ms = None", "firmware/gasmeter/loop.py", "Loop.wait", "longest_sleep_ms"),
+    ],
+)
+def test_the_map_leads_from_an_exception_event_to_its_source(
+    micropython, tmp_path, spoil, file, function, statement
+):
+    lay_out(REFERENCE_BOARD, tmp_path)
+    run_unix(tmp_path, CRASH % spoil)
+    (event,) = events(read_image(tmp_path / "image"), "exception")
+    kind, line = event["detail"].split(" at board line ")
+    with (tmp_path / "map.csv").open() as text:
+        (origin,) = [row for row in csv.DictReader(text) if row["board_line"] == line]
+    assert (kind, origin["file"], origin["function"]) == ("TypeError", file, function)
+    assert statement in (PROJECT / file).read_text().splitlines()[int(origin["line"]) - 1]

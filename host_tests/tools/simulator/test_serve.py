@@ -15,7 +15,7 @@ import serial
 from harness import DAY, KEY, Bench, litres
 from iec62056_21.client import Iec6205621Client
 
-from gasmeter.records import PERIOD
+from gasmeter.storage.records import PERIOD
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
@@ -101,11 +101,11 @@ def test_provision_a_blank_meter_then_find_it_sealed(gasmeter, tmp_path):
 
 def test_read_says_when_a_month_disagrees_with_its_record(gasmeter, image, dumped):
     memory = bytearray(image.read_bytes())
-    size = struct.calcsize(PERIOD)
+    size = PERIOD.size_bytes
     for start in (13 * 4096 + 8, 221 * 4096 + 8):
-        values = list(struct.unpack_from(PERIOD, memory, start))
-        values[7] += 1  # a litre of base volume
-        record = struct.pack(PERIOD, *values)
+        period = PERIOD.unpack(memory[start : start + size])
+        period.base_l += 1
+        record = PERIOD.pack(period)
         memory[start : start + size + 4] = record + struct.pack(">I", zlib.crc32(record))
     image.write_bytes(memory)
     with serving(image) as ends:

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import click
 
-from ..errors import InputError
-from ..shipping.firmware_build import MOST_MPY_BYTES, build_board
+from ..shipping.firmware_build import build_board
 from ..views.output import format_option, print_csv, print_json, print_pairs, print_table
 
 
@@ -18,8 +17,6 @@ from ..views.output import format_option, print_csv, print_json, print_pairs, pr
 def build(board: str, output: Path | None, output_format: str) -> None:
     """Compile the firmware for a board, and print the sizes."""
     built = build_board(board)
-    if built.mpy_bytes() > MOST_MPY_BYTES:
-        raise InputError(f"{board}: {built.mpy_bytes()} bytes of .mpy is over {MOST_MPY_BYTES}")
     built.write(output or Path("build") / board)
     files = [{"file": name, "bytes": len(data)} for name, data in built.files.items()]
     summary = {"mpy_bytes": built.mpy_bytes(), "checksum": built.checksum}

@@ -42,7 +42,7 @@ def provision(file: Path, port: str, keep_clock: bool, output_format: str) -> No
         kept = {field: getattr(status.settings, field) for field in fields}
         config = replace(config, settings=config.settings._replace(**kept))
         write_config(head, status, config, None if keep_clock else _now_s)
-        counted_l = status.readings_l[0] - status.settings.opening_l
+        counted_l = status.readings_l.metered - status.settings.opening_l
         if counted_l and config.settings.opening_l != status.settings.opening_l:
             warn(
                 f"the {counted_l / 1000:.3f} m³ already counted stand on top of the opening reading"

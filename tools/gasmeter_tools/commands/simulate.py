@@ -8,18 +8,14 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
-from gasmeter import archive
-from gasmeter.ledger import Ledger
-from gasmeter.settings import METROLOGICAL, Settings
-
 from ..errors import InputError
 from ..readings.image import blank_image, exclusive, load_image, open_ledger, save_image
 from ..readings.reading import reading_of
 from ..readings.snapshot import snapshot_of
 from ..shipping.device import REFERENCE_BOARD
-from ..simulator.simulation import RUNTIMES, add_errors, make_job
+from ..simulator.simulation import RUNTIMES, add_errors, check_continuation, make_job
 from ..site import config as configs
-from ..site.zones import MeterZone, from_meter_time, meter_time
+from ..site.zones import MeterZone
 from ..traces.scoring import true_base_by_month
 from ..traces.trace import Trace, check_flow, read_trace
 from ..traces.weather import BUILTIN_ALTITUDE_M, builtin_year, trace_from_weather
@@ -42,21 +38,6 @@ def _trace(trace: Path | None, weather: Path | None, zone: tzinfo) -> Trace:
     if weather:
         return trace_from_weather(weather, zone)
     return read_trace(trace, zone) if trace else builtin_year(zone)
-
-
-def _check_continuation(ledger: Ledger, flash: Path, trace: Trace, settings: Settings) -> None:
-    """What the meter itself would refuse, or could not have seen."""
-    start = trace.rows[0].start
-    if meter_time(start) < ledger.now_s:
-        zone = MeterZone(settings)
-        raise InputError(
-            f"{trace.name}: time runs backwards: it starts at {start.astimezone(zone).isoformat()},"
-            f" and {flash} has run until {from_meter_time(ledger.now_s, zone).isoformat()}"
-        )
-    if settings[:METROLOGICAL] != ledger.settings[:METROLOGICAL] and archive.log_is_full(ledger):
-        raise InputError(f"{flash}: its log of changes is full, so its settings cannot change")
-    if settings.opening_l < ledger.settings.opening_l:
-        raise InputError(f"{flash}: opening_reading_m3 cannot go down")
 
 
 @click.command()
@@ -99,15 +80,15 @@ def simulate(
     with exclusive(flash):
         image = load_image(flash) if flash and flash.exists() else blank_image()
         before = open_ledger(image, flash)
-        if not (trace_file or weather or before.revision or config):
+        if not (trace_file or weather or before.state.revision or config):
             given.setdefault("altitude_m", configs.Given(BUILTIN_ALTITUDE_M, "the built-in year"))
-        base = before.settings if before.revision else None
+        base = before.state.settings if before.state.revision else None
         resolved = configs.resolve(given, str(config or ""), base)
         settings = resolved.settings
         trace = _trace(trace_file, weather, MeterZone(settings))
         check_flow(trace, settings.litres_per_pulse)
         if flash and not before.new:
-            _check_continuation(before, flash, trace, settings)
+            check_continuation(before, flash, trace, settings)
         job = make_job(trace, resolved, board, single_reed, power_cuts, seed)
         for text in trace.notes:
             note(text)
@@ -123,6 +104,8 @@ def simulate(
     reading = reading_of(snapshot_of(after))
     add_errors(reading, true_base_by_month(trace, settings), before)
     if power_cuts:
-        counted = (after.totals()[0] - before.totals()[0]) // settings.litres_per_pulse
+        counted = (
+            after.price().shown_l.metered - before.price().shown_l.metered
+        ) // settings.litres_per_pulse
         reading.update(power_cuts=result["power_cuts"], pulses_lost=result["pulses"] - counted)
     show(reading | {"notes": trace.notes}, output_format, ["months"], html, trace.name)

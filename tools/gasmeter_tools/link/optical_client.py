@@ -7,11 +7,10 @@ from contextlib import contextmanager, suppress
 
 import serial
 
-from gasmeter.optical import bcc
+from gasmeter.readout.frames import ACK, ETX, NAK, SOH, STX, bcc
 
 from ..errors import InputError
 
-_SOH, _STX, _ETX, _ACK, _NAK = b"\x01", b"\x02", b"\x03", b"\x06", b"\x15"
 _PATIENCE_S = 3.0
 _REACTION_S = 0.2
 _TRIES = 3
@@ -72,7 +71,7 @@ class Head:
             raise InputError(f"{self.port}: no answer from a meter; check the port and the head")
         if match[1] != b"OGM":
             raise InputError(f"{self.port}: this is another maker's meter ({match[1].decode()})")
-        self._send(_ACK + b"0" + match[2] + mode + b"\r\n")
+        self._send(ACK + b"0" + match[2] + mode + b"\r\n")
         self._wait(2 * _REACTION_S)  # a USB adapter reports done before the bytes have left it
         self._set_baud(300 << int(match[2]))
         self._link.reset_input_buffer()
@@ -80,14 +79,14 @@ class Head:
     def _block(self) -> str:
         """The text of the next block, or "" for an ACK."""
         for _ in range(256):
-            if (start := self._byte()) in (_SOH, _STX, _ACK, _NAK):
+            if (start := self._byte()) in (SOH, STX, ACK, NAK):
                 break
-        if start == _ACK:
+        if start == ACK:
             return ""
-        if start not in (_SOH, _STX):
+        if start not in (SOH, STX):
             raise _BadChecksum(start)
         body = bytearray()
-        while body[-1:] != _ETX:
+        while body[-1:] != ETX:
             body += self._byte()
             if len(body) > _LONGEST_BLOCK_BYTES:
                 raise InputError(f"{self.port}: the meter's answer has no end")
@@ -105,7 +104,7 @@ class Head:
             try:
                 text = self._block()
             except _BadChecksum as error:
-                self._send(frame if error.args[0] == _NAK else _NAK)
+                self._send(frame if error.args[0] == NAK else NAK)
                 continue
             if refused := re.fullmatch(r"\(ERROR ([ -~]*)\)", text):
                 raise Refusal(refused[1])
@@ -113,7 +112,7 @@ class Head:
         raise self._bad_checksum()
 
     def command(self, name: str, data: str) -> str:
-        frame = _frame(name.encode() + _STX + data.encode())
+        frame = _frame(name.encode() + STX + data.encode())
         self._send(frame)
         return self._answer(frame)
 
@@ -129,13 +128,13 @@ class Head:
         """Yields the meter's challenge."""
         self._sign_on(b"1")
         try:
-            yield self._answer(_NAK).partition("(")[2].rstrip(")")
+            yield self._answer(NAK).partition("(")[2].rstrip(")")
         finally:
             self._send(_frame(b"B0"))
 
 
 def _frame(body: bytes) -> bytes:
-    return _SOH + body + _ETX + bytes([bcc(body + _ETX)])
+    return SOH + body + ETX + bytes([bcc(body + ETX)])
 
 
 @contextmanager

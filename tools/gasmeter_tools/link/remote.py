@@ -6,17 +6,23 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
-from gasmeter import registers
-from gasmeter.access import COMMIT
-from gasmeter.settings import Settings, first_invalid
-from gasmeter.text import parse_stamp, stamp
+from gasmeter.dates import HOUR_S
+from gasmeter.readout import registers
+from gasmeter.readout.access import COMMIT
+from gasmeter.readout.profiles import PROFILES, Profile
+from gasmeter.readout.text import parse_stamp, stamp
+from gasmeter.settings import NAMES, Settings, first_invalid
+from gasmeter.storage.layout import TIME, Record
+from gasmeter.storage.records import KEY_BYTES, TOTALS, Totals
 
 from ..errors import InputError
-from ..readings.snapshot import Record, Snapshot
+from ..readings.snapshot import Snapshot
 from ..site.config import Config
 from .optical_client import Head, Refusal
 
-_REFUSALS = {
+# An hour or a day is measured from the record before it, which starts up to this long before.
+_LEAD_S = {"hours": HOUR_S, "days": 25 * HOUR_S}
+REFUSALS = {
     "key": "wrong key: the meter holds another. Five wrong tries lock it for an hour",
     "locked": "the meter is locked after five wrong keys; try again in an hour",
     "sealed": "the meter is sealed: open its seal switch to provision it or change how it measures",
@@ -30,12 +36,15 @@ class Status(NamedTuple):
     time_s: int
     settings: Settings
     alarms: int
-    readings_l: list[int]
+    readings_l: Totals
     has_key: bool
 
 
-def _scaled(text: str, places: int) -> int:
-    return int(Decimal(text.partition("*")[0]).scaleb(places))
+def _unscaled(text: str, decimals: int) -> int:
+    """The meter's own integer, from a field or a register."""
+    if decimals == TIME:
+        return parse_stamp(text)
+    return int(Decimal(text.partition("*")[0]).scaleb(decimals))
 
 
 def _garbled(head: Head, error: Exception) -> InputError:
@@ -43,48 +52,58 @@ def _garbled(head: Head, error: Exception) -> InputError:
 
 
 def read_status(head: Head) -> Status:
-    values = dict(re.findall(r"([^()\s]+)\(([^()]*)\)", head.readout()))
+    texts = dict(re.findall(r"([^()\s]+)\(([^()]*)\)", head.readout()))
+    by_name = {register.name: register for register in registers.table()}
+
+    def value(name: str) -> int:
+        return _unscaled(texts[by_name[name].address], by_name[name].decimals)
+
     try:
-        addresses = [f"{registers.SETTING}{index}" for index in range(len(Settings._fields))]
-        settings = Settings(*(int(values[address]) for address in addresses))
-        if first_invalid(settings) >= 0:
+        settings = Settings(*(int(texts[registers.SETTING % n]) for n in range(len(NAMES))))
+        if first_invalid(settings):
             raise ValueError("a setting is out of range")
         return Status(
-            parse_stamp(values[registers.CLOCK]),
-            settings,
-            int(values["0-0:97.97.0"], 16),
-            [_scaled(values[f"7-0:{code}"], 3) for code in registers.TOTALS.split()],
-            values[registers.KEY] == "1",
+            time_s=value("time_s"),
+            settings=settings,
+            alarms=int(texts[by_name["alarms"].address], 16),
+            readings_l=Totals(*map(value, TOTALS.names)),
+            has_key=bool(value("has_key")),
         )
     except (LookupError, ValueError, ArithmeticError) as error:
         raise _garbled(head, error) from None
 
 
-def _read_profile(head: Head, address: str, places: str, span: str) -> list[Record]:
+def _record(profile: Profile, text: str) -> Record:
+    fields = zip(re.findall(r"\((.*?)\)", text), profile.layout.decimals, strict=True)
+    record: Record = profile.layout.record(iter([_unscaled(*field) for field in fields]))
+    return record
+
+
+def _read_profile(head: Head, profile: Profile, span: str) -> list[Record]:
     try:
-        return [
-            tuple(
-                parse_stamp(field) if place == "t" else _scaled(field, int(place))
-                for place, field in zip(places, re.findall(r"\((.*?)\)", text), strict=True)
-            )
-            for text in head.command("R1", f"{address}({span})").split(address)[1:]
-            if text.strip() != "()"
-        ]
+        texts = head.command("R1", f"{profile.address}({span})").split(profile.address)[1:]
+        return [_record(profile, text) for text in texts if text.strip() != "()"]
     except (Refusal, ValueError, ArithmeticError) as error:
         raise _garbled(head, error) from None
 
 
 def read_snapshot(head: Head, since_s: int | None, report: Callable[[str], None]) -> Snapshot:
     status = read_status(head)
-    profiles = []
+    archives = {}
     with head.programming():
-        for index, (address, _, places) in enumerate(registers.PROFILES):
-            report(address)
-            # An hour or a day is measured from the record before it, so ask for that one too.
-            lead_s = (3600, 25 * 3600)[index] if index < 2 else None
+        for profile in PROFILES:
+            report(profile.address)
+            lead_s = _LEAD_S.get(profile.archive)
             span = f"{stamp(since_s - lead_s)};" if since_s is not None and lead_s else ";"
-            profiles.append(_read_profile(head, address, places, span))
-    return Snapshot(*status[:4], *profiles, whole=since_s is None)
+            archives[profile.archive] = _read_profile(head, profile, span)
+    return Snapshot(
+        status.time_s,
+        status.settings,
+        status.alarms,
+        status.readings_l,
+        **archives,
+        whole=since_s is None,
+    )
 
 
 def signed_writes(
@@ -105,10 +124,10 @@ def write_config(
 ) -> None:
     key, new_key = config.key or b"", config.new_key
     if not status.has_key:
-        key, new_key = bytes(32), config.new_key or config.key
+        key, new_key = bytes(KEY_BYTES), config.new_key or config.key
     # The altitude always goes, as a first provisioning must name it even if it is 0.
     writes = {
-        f"{registers.SETTING}{index}": str(value)
+        registers.SETTING % index: str(value)
         for index, (name, value) in enumerate(config.settings._asdict().items())
         if value != status.settings[index] or name == "altitude_mm"
     }
@@ -119,5 +138,5 @@ def write_config(
             for data_set in signed_writes(challenge, key, new_key, writes):
                 head.command("W1", data_set)
         except Refusal as refusal:
-            cause = _REFUSALS.get(str(refusal), f"the meter refused the settings ({refusal})")
+            cause = REFUSALS.get(str(refusal), f"the meter refused the settings ({refusal})")
             raise InputError(f"{head.port}: {cause}. Nothing was changed.") from None

@@ -1,22 +1,17 @@
 """Recomputes a closed period from its own record, with the floating-point formulas."""
 
 from gasmeter.convert import UNIT_FACTOR
-from gasmeter.records import Period
-from gasmeter.settings import PRICING, TEMPERATURE, Settings, factory, first_invalid
+from gasmeter.settings import TEMPERATURE, first_invalid
+from gasmeter.storage.layout import Record
 
 from .. import models
-from .snapshot import Record
 
 _TOLERANCE = 2e-6
 
 
-def split_record(record: Record) -> tuple[Period, Settings]:
-    return Period(*record[:-PRICING]), Settings(*record[-PRICING:], *factory()[PRICING:])
-
-
-def disagreement(record: Record) -> str | None:
-    period, settings = split_record(record)
-    if first_invalid(settings) >= 0:
+def disagreement(period: Record) -> str | None:
+    settings = period.settings
+    if first_invalid(settings):
         return "its settings are out of range"
     if settings.method < TEMPERATURE and period.priced_c_e4 != period.mean_c_e4:
         return "it was not priced at its mean temperature"

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gasmeter import archive
-from gasmeter.chip import CHIP_BYTES, FORMAT_VERSION
-from gasmeter.ledger import Ledger
-from gasmeter.store import Store
+from gasmeter.books.ledger import Ledger
+from gasmeter.books.recovery import recover
+from gasmeter.storage.chip import CHIP_BYTES, FORMAT_VERSION
+from gasmeter.storage.store import Store
 
 from ..errors import InputError
 from ..shipping.device import board_folder
@@ -83,5 +83,5 @@ def open_ledger(image: bytearray, name: object) -> Ledger:
     if store.chip.refusal:
         raise InputError(f"{name}: refused and left untouched: {_REFUSALS[store.chip.refusal]}")
     ledger = Ledger(store)
-    archive.recover(ledger)
+    recover(ledger)
     return ledger

@@ -1,44 +1,39 @@
 """A snapshot as the reading that `simulate`, `dump` and `read` print."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from gasmeter import flags
-from gasmeter.archive import since
+from gasmeter import crash, flags
 from gasmeter.convert import UNIT_FACTOR
 from gasmeter.dates import hour_start
-from gasmeter.records import FINAL, NO_MEAN, RUNNING, SPLIT, Period
-from gasmeter.settings import Settings, factory
+from gasmeter.settings import factory
+from gasmeter.storage.events import KIND_BITS
+from gasmeter.storage.layout import Record
+from gasmeter.storage.records import FINAL, INTERVAL, NO_MEAN, RUNNING, SPLIT, since
 
 from ..site.describe import settings_table
 from ..site.zones import MeterZone, from_meter_time, month_name
-from .audit import disagreement, split_record
-from .snapshot import Record, Snapshot
+from .audit import disagreement
+from .snapshot import Snapshot
 
 Reading = dict[str, Any]
 
-_VOLUMES = ("volume_m3", "base_volume_m3", "check_volume_m3", "disturbed_volume_m3")
-TOTALS = (*_VOLUMES, "reverse_volume_m3")
+# Each total of a reading, and its name in the meter's Totals.
+TOTALS = {
+    "volume_m3": "metered",
+    "base_volume_m3": "base",
+    "check_volume_m3": "check",
+    "disturbed_volume_m3": "disturbed",
+    "reverse_volume_m3": "reverse",
+}
 _NOT_PRICING = ("opening_reading_m3", "max_flow_m3_h", "serial_number", "mbus_address", "placement")
 _RESET_CAUSES = {0: "power", 1: "watchdog", 2: "restart"}
-_EXCEPTIONS = {
-    0: "other",
-    1: "OSError",
-    2: "MemoryError",
-    3: "ValueError",
-    4: "TypeError",
-    5: "LookupError",
-    6: "ArithmeticError",
-}
+_EXCEPTIONS = dict(enumerate(["other", *(kind.__name__ for kind in crash.KINDS)]))
 
 
 def _time(snapshot: Snapshot, time_s: int) -> str:
     return from_meter_time(time_s, MeterZone(snapshot.settings)).isoformat()
-
-
-def _m3(keys: Sequence[str], litres: Sequence[int]) -> dict[str, float]:
-    return {key: amount / 1000 for key, amount in zip(keys, litres, strict=False)}
 
 
 def _mean(values: list[int], weights: list[int]) -> float:
@@ -47,9 +42,8 @@ def _mean(values: list[int], weights: list[int]) -> float:
     return sum(v * w for v, w in zip(values, weights, strict=True)) / sum(weights)
 
 
-def _summary(periods: list[Period]) -> Reading:
+def _summary(periods: list[Record]) -> Reading:
     """One period, or the several of a month that changes of settings have split."""
-    litres = [sum(column) for column in zip(*(period[6:11] for period in periods), strict=True)]
     mean_c_e4 = _mean([p.mean_c_e4 for p in periods], [p.valid_s for p in periods])
     flow_c_e4 = _mean(
         [p.flow_mean_c_e4 for p in periods], [p.volume_l - p.disturbed_l for p in periods]
@@ -61,32 +55,33 @@ def _summary(periods: list[Period]) -> Reading:
     return {
         "month": month_name(periods[0].month),
         "closed": periods[-1].state != RUNNING,
-        "volume_m3": litres[0] / 1000,
+        "volume_m3": sum(p.volume_l for p in periods) / 1000,
         "mean_temperature_c": round(mean_c_e4) / 1e4,
         "factor": round(factor_e8) / UNIT_FACTOR,
-        **_m3(TOTALS[1:], litres[1:]),
+        "base_volume_m3": sum(p.base_l for p in periods) / 1000,
+        "check_volume_m3": sum(p.check_l for p in periods) / 1000,
+        "disturbed_volume_m3": sum(p.disturbed_l for p in periods) / 1000,
+        "reverse_volume_m3": sum(p.reverse_l for p in periods) / 1000,
         "flow_mean_temperature_c": round(flow_c_e4) / 1e4,
         "flags": flags.names(bits),
     }
 
 
 def months_of(snapshot: Snapshot) -> Iterator[Reading]:
-    periods: list[Period] = []
-    for record in snapshot.periods:
-        period = split_record(record)[0]
+    periods: list[Record] = []
+    for period in snapshot.periods:
         periods.append(period)
         if period.state != SPLIT:
-            index_l = period.total_l, period.total_base_l
+            metered_l, base_l = period.index_l, period.base_index_l
             if period.state != FINAL:
-                index_l = snapshot.readings_l[0], snapshot.readings_l[1]
-            yield _summary(periods) | _m3(("index_m3", "base_index_m3"), index_l)
+                metered_l, base_l = snapshot.readings_l.metered, snapshot.readings_l.base
+            yield _summary(periods) | {"index_m3": metered_l / 1000, "base_index_m3": base_l / 1000}
             periods = []
 
 
 def _periods(snapshot: Snapshot) -> Iterator[Reading]:
-    for record in snapshot.periods:
-        period, settings = split_record(record)
-        table = settings_table(settings)
+    for period in snapshot.periods:
+        table = settings_table(period.settings)
         yield _summary([period]) | {
             "start": _time(snapshot, period.start_s),
             "end": _time(snapshot, period.end_s),
@@ -94,40 +89,59 @@ def _periods(snapshot: Snapshot) -> Iterator[Reading]:
             "priced_temperature_c": period.priced_c_e4 / 1e4,
             "carry_litres": period.carry_e8 / UNIT_FACTOR,
             "settings": {key: table[key] for key in table if key not in _NOT_PRICING},
-            "disagreement": disagreement(record) if period.state != RUNNING else None,
+            "disagreement": disagreement(period) if period.state != RUNNING else None,
         }
+
+
+def _running_interval(snapshot: Snapshot, ended_s: int) -> Record:
+    """The hour or the day that is still open. It began with the first hour after `ended_s`."""
+    now_s, totals_l = snapshot.time_s, snapshot.readings_l
+    opening_l = snapshot.settings.opening_l
+    starts_s = [hour.start_s for hour in snapshot.hours if ended_s <= hour.start_s <= now_s]
+    this_hour_s = hour_start(snapshot.settings, now_s)
+    return Record(
+        start_s=min([*starts_s, max(this_hour_s, min(ended_s, now_s))]),
+        end_s=now_s,
+        total_l=totals_l.metered - opening_l,
+        total_base_l=totals_l.base - opening_l,
+        total_check_l=totals_l.check - opening_l,
+        total_disturbed_l=totals_l.disturbed,
+        mean_c_e2=NO_MEAN,
+        flags=0,
+    )
 
 
 def _intervals(snapshot: Snapshot, records: list[Record]) -> Iterator[Reading]:
     """Records hold running totals, so each is measured from the one before it."""
-    opening_l = snapshot.settings.opening_l
-    totals_l = [total - opening_l for total in snapshot.readings_l[:3]] + snapshot.readings_l[3:4]
     if not records:
         if not snapshot.whole:
             return
-        records = [(snapshot.periods[0][1],) * 2 + (0,) * 6]
-    # The running one began with the first hour that no record covers.
-    ended_s = records[-1][1]
-    starts_s = [hour[0] for hour in snapshot.hours if ended_s <= hour[0] <= snapshot.time_s]
-    this_hour_s = hour_start(snapshot.settings, snapshot.time_s)
-    began_s = min([*starts_s, max(this_hour_s, min(ended_s, snapshot.time_s))])
-    running = (began_s, snapshot.time_s, *totals_l, NO_MEAN, 0)
+        records = [INTERVAL.zeros()]
+        records[0].end_s = snapshot.periods[0].start_s
+    running = _running_interval(snapshot, records[-1].end_s)
     for before, record in pairwise([*records, running]):
-        start_s, end_s, *litres, mean_c_e2, bits = record
         yield {
-            "start": _time(snapshot, start_s),
-            "end": _time(snapshot, end_s),
+            "start": _time(snapshot, record.start_s),
+            "end": _time(snapshot, record.end_s),
             "closed": record is not running,
-            **_m3(_VOLUMES, list(map(since, litres, before[2:6]))),
-            "mean_temperature_c": None if mean_c_e2 == NO_MEAN else mean_c_e2 / 100,
-            "flags": flags.names(bits | (start_s > before[1]) << flags.TIME_GAP),
+            "volume_m3": since(record.total_l, before.total_l) / 1000,
+            "base_volume_m3": since(record.total_base_l, before.total_base_l) / 1000,
+            "check_volume_m3": since(record.total_check_l, before.total_check_l) / 1000,
+            "disturbed_volume_m3": since(record.total_disturbed_l, before.total_disturbed_l) / 1000,
+            "mean_temperature_c": None if record.mean_c_e2 == NO_MEAN else record.mean_c_e2 / 100,
+            "flags": flags.names(record.flags | (record.start_s > before.end_s) << flags.TIME_GAP),
         }
+
+
+def _exception(detail: int) -> str:
+    line, kind = divmod(detail, 1 << crash.KIND_BITS)
+    return _EXCEPTIONS.get(kind, "") + (f" at board line {line}" if line else "")
 
 
 def _detail(snapshot: Snapshot, kind: int, detail: int) -> str:
     return {
         flags.RESET: _RESET_CAUSES.get(detail, ""),
-        flags.EXCEPTION: _EXCEPTIONS.get(detail, ""),
+        flags.EXCEPTION: _exception(detail),
         flags.CLOCK_SET: f"from {_time(snapshot, detail)}",
         flags.TIME_GAP: f"since {_time(snapshot, detail)}",
         flags.OVER_FLOW: f"{detail / 1000:g} m3/h",
@@ -140,30 +154,30 @@ def _detail(snapshot: Snapshot, kind: int, detail: int) -> str:
 
 
 def _events(snapshot: Snapshot) -> Iterator[Reading]:
-    for number_and_kind, time_s, detail in snapshot.events:
-        kind = number_and_kind & 0xFF
+    for event in snapshot.events:
+        kind = event.number_and_kind % (1 << KIND_BITS)
         yield {
-            "time": _time(snapshot, time_s),
+            "time": _time(snapshot, event.time_s),
             "event": "".join(flags.names(1 << kind)) or f"unknown_{kind}",
-            "detail": _detail(snapshot, kind, detail),
+            "detail": _detail(snapshot, kind, event.detail),
         }
 
 
 def _changes(snapshot: Snapshot) -> Iterator[Reading]:
     old: dict[str, object] = dict.fromkeys(settings_table(factory()))
-    for revision, time_s, *values in snapshot.changes:
-        new = settings_table(Settings(*values))
+    for change in snapshot.changes:
+        new = settings_table(change.settings)
+        when = {"revision": change.revision, "time": _time(snapshot, change.time_s)}
         for key, value in new.items():
             if value != old[key]:
-                change = {"setting": key, "old": old[key], "new": value}
-                yield {"revision": revision, "time": _time(snapshot, time_s)} | change
+                yield when | {"setting": key, "old": old[key], "new": value}
         old = new
 
 
 def reading_of(snapshot: Snapshot) -> Reading:
     configured = not snapshot.alarms >> flags.NO_SETTINGS & 1
     return {
-        **_m3(TOTALS, snapshot.readings_l),
+        **{key: getattr(snapshot.readings_l, name) / 1000 for key, name in TOTALS.items()},
         "alarms": flags.names(snapshot.alarms),
         "time": _time(snapshot, snapshot.time_s),
         "settings": settings_table(snapshot.settings) if configured else None,

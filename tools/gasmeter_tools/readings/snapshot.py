@@ -1,13 +1,14 @@
 """All that a meter holds, in its own integers, from an image or from the optical port."""
 
-import struct
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from gasmeter import flags, registers
-from gasmeter.ledger import Ledger
+from gasmeter import flags
+from gasmeter.books.archives import archive
+from gasmeter.books.ledger import Ledger
+from gasmeter.readout.profiles import PROFILES
 from gasmeter.settings import Settings
-
-Record = tuple[int, ...]
+from gasmeter.storage.layout import Record
+from gasmeter.storage.records import Totals
 
 
 @dataclass
@@ -15,20 +16,20 @@ class Snapshot:
     time_s: int
     settings: Settings
     alarms: int
-    readings_l: list[int]
-    # In the order of registers.PROFILES:
+    readings_l: Totals
     hours: list[Record]
     days: list[Record]
     periods: list[Record]
     events: list[Record]
     changes: list[Record]
-    whole: bool = field(default=True, kw_only=True)  # False if early hours and days are left out
+    whole: bool = True  # False if early hours and days are left out
 
 
 def snapshot_of(ledger: Ledger) -> Snapshot:
-    profiles = [
-        [struct.unpack(layout, record) for record in registers.stored(ledger, index)]
-        for index, (_, layout, _) in enumerate(registers.PROFILES)
-    ]
-    alarms = ledger.alarms | (ledger.store.chip.bad_sector >= 0) << flags.FLASH_FAULT
-    return Snapshot(ledger.now_s, ledger.settings, alarms, ledger.readings(), *profiles)
+    archives = {
+        profile.archive: list(map(profile.layout.unpack, archive(ledger, profile.archive)))
+        for profile in PROFILES
+    }
+    state = ledger.state
+    alarms = state.alarms | (ledger.store.chip.bad_sector >= 0) << flags.FLASH_FAULT
+    return Snapshot(state.time_s, state.settings, alarms, ledger.readings(), **archives, whole=True)

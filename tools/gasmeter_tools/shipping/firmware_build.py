@@ -1,5 +1,6 @@
 """Compiles the firmware for a board with mpy-cross. The same sources give the same bytes."""
 
+import ast
 import subprocess
 import tempfile
 import zlib
@@ -13,16 +14,23 @@ from gasmeter.version import CHECKSUM
 
 from ..errors import InputError
 from .device import MAIN, PACKAGE, board_folder
-from .linker import imports_from_package, link
+from .linker import link
+from .source_map import SourceMap, mark_origins
 
-MOST_MPY_BYTES = 40 * 1024
+MAP_FILE = "map.csv"
 
-_SIMULATOR_IMPORTS = "from gasmeter.meter import Meter; from gasmeter.settings import Settings"
+# The simulator and the benchmark drive the very files that a board gets, by these names.
+_SIMULATOR = """
+from gasmeter.loop import Loop
+from gasmeter.settings import factory
+Loop.step, Loop.wait, Loop.meter.configure, Loop.meter.ledger.state, Loop.meter.ledger.readings
+"""
 
 
 class Build(NamedTuple):
     files: dict[str, bytes]  # by their paths on the board
     checksum: str
+    source_map: str = ""  # stays on the PC
 
     def mpy_bytes(self) -> int:
         return sum(len(data) for name, data in self.files.items() if name.endswith(".mpy"))
@@ -31,14 +39,15 @@ class Build(NamedTuple):
         folder.mkdir(parents=True, exist_ok=True)
         for name, data in self.files.items():
             (folder / name).write_bytes(data)
+        (folder / MAP_FILE).write_text(self.source_map, encoding="utf-8")
 
 
 def compile_source(name: str, source: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "module.py"
         path.write_text(source, encoding="utf-8")
-        # -O3 drops the line numbers, which no one can read on a sealed meter.
-        process = mpy_cross.run("-O3", "-s", name, str(path), stderr=subprocess.PIPE)
+        # -O2 keeps the line numbers, which tracebacks and `exception` events give.
+        process = mpy_cross.run("-O2", "-s", name, str(path), stderr=subprocess.PIPE)
         _, complaint = process.communicate()
         if process.returncode:
             raise InputError(f"{name}: mpy-cross: {' '.join(complaint.decode().split())}")
@@ -54,17 +63,33 @@ def _read(paths: Iterable[Path], root: Path) -> dict[str, str]:
     }
 
 
-def build_board(board: str) -> Build:
-    """The board's own files as they are, and as much of the package as they and main.py use."""
-    own = _read(board_folder(board).glob("*.py"), board_folder(board))
+def build_folder(folder: Path) -> Build:
+    """A board's own files as they are, and as much of the package as they and main.py use."""
+    own = _read(folder.glob("*.py"), folder)
     main = MAIN.read_text(encoding="utf-8")
-    exports = imports_from_package("\n".join([main, *own.values(), _SIMULATOR_IMPORTS]))
-    package = link(_read(PACKAGE.rglob("*.py"), PACKAGE.parent), exports)
+    package = _read(PACKAGE.rglob("*.py"), PACKAGE.parent)
+    source_map = SourceMap()
+    sources = {}
+    for name, text in own.items():
+        tree = ast.parse(text, f"{name}.py")
+        mark_origins(tree, f"boards/{folder.name}/{name}.py")
+        sources[name] = source_map.place(tree, text)
+    seam = (PACKAGE / "seam.pyi").read_text(encoding="utf-8")
+    for name, tree in link(package, [main, *own.values(), _SIMULATOR], seam).items():
+        sources[name] = source_map.place(tree, ast.unparse(tree))
 
-    def compiled(package: str) -> dict[str, bytes]:
-        sources = own | {"gasmeter": package}
-        files = {f"{name}.mpy": compile_source(f"{name}.py", sources[name]) for name in sources}
+    def compiled(checksum: str) -> dict[str, bytes]:
+        files = {
+            f"{name}.mpy": compile_source(
+                f"{name}.py", text if name in own else text.replace(repr(CHECKSUM), repr(checksum))
+            )
+            for name, text in sources.items()
+        }
         return files | {"main.py": main.encode()}  # MicroPython runs no main.mpy
 
-    checksum = f"{zlib.crc32(b''.join(compiled(package).values())):08X}"
-    return Build(compiled(package.replace(repr(CHECKSUM), repr(checksum))), checksum)
+    checksum = f"{zlib.crc32(b''.join(compiled(CHECKSUM).values())):08X}"
+    return Build(compiled(checksum), checksum, source_map.as_csv())
+
+
+def build_board(board: str) -> Build:
+    return build_folder(board_folder(board))

@@ -10,14 +10,18 @@ from pathlib import Path
 from shutil import copytree, ignore_patterns, which
 from typing import Any
 
-from gasmeter.ledger import Ledger
+from gasmeter.books.changes import objection
+from gasmeter.books.ledger import Ledger
+from gasmeter.settings import Settings
 
 from ..errors import InputError
+from ..link.remote import REFUSALS
 from ..readings.reading import Reading, months_of
 from ..readings.snapshot import snapshot_of
 from ..shipping.device import MAIN, board_folder
-from ..shipping.firmware_build import build_board
+from ..shipping.firmware_build import build_folder
 from ..site.config import Config
+from ..site.zones import MeterZone, from_meter_time, meter_time
 from ..traces.trace import Trace
 from ..virtual.replay import install, replay
 
@@ -27,6 +31,19 @@ Progress = Callable[[int], None]
 _STEPS_PER_C = 128  # the sensor's resolution
 
 
+def check_continuation(ledger: Ledger, flash: Path, trace: Trace, settings: Settings) -> None:
+    """What the meter itself would refuse, or could not have seen."""
+    start, last_s = trace.rows[0].start, ledger.state.time_s
+    if meter_time(start) < last_s:
+        zone = MeterZone(settings)
+        raise InputError(
+            f"{trace.name}: time runs backwards: it starts at {start.astimezone(zone).isoformat()},"
+            f" and {flash} has run until {from_meter_time(last_s, zone).isoformat()}"
+        )
+    if reason := objection(ledger, settings, unsealed=True):
+        raise InputError(f"{flash}: {REFUSALS.get(reason, reason)}")
+
+
 def make_job(
     trace: Trace, config: Config, board: str, single_reed: bool, power_cuts: int, seed: int
 ) -> Job:
@@ -34,7 +51,7 @@ def make_job(
         "board": str(board_folder(board)),
         "main": str(MAIN),
         "single_reed": single_reed,
-        "settings": list(config.settings),
+        "settings": config.settings._asdict(),
         "key": list(config.key or b""),
         "start_ms": round(trace.rows[0].start.timestamp() * 1000),
         "rows": [
@@ -57,9 +74,9 @@ def micropython_command() -> list[str] | None:
     return [path] if path else None
 
 
-def stage(board: str, folder: Path) -> None:
+def stage(board: Path, folder: Path) -> None:
     """Lay out the compiled firmware and the virtual board for MicroPython to import."""
-    build_board(board).write(folder)
+    build_folder(board).write(folder)
     virtual = Path(__file__).parents[1] / "virtual"
     tools = folder / "gasmeter_tools"
     copytree(virtual, tools / "virtual", ignore=ignore_patterns("__pycache__"))
@@ -72,7 +89,7 @@ def _replay_on_micropython(job: Job, image: bytearray, progress: Progress) -> di
         raise InputError("--runtime micropython: put MicroPython's unix port on the PATH first")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        stage(Path(job["board"]).name, folder)
+        stage(Path(job["board"]), folder)
         (folder / "job.json").write_text(json.dumps(job))
         (folder / "image").write_bytes(image)
         (folder / "run.py").write_text("import gasmeter_tools.virtual.replay as r\nr.main()\n")

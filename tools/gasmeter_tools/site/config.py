@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
-from gasmeter.settings import CITY, METHODS, Settings, factory, first_invalid, limits
+from gasmeter.settings import CITY, FORMULA_13, METHODS, SETTINGS, Settings, factory, first_invalid
 
 from ..errors import InputError
 from .cities import find_city
@@ -126,7 +126,8 @@ def _number(key: str, given: Given) -> int:
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(f"{place}: {value!r} is not a number")
     name, decimals = NUMBERS[key]
-    lowest, highest, _ = (n / 10**decimals for n in limits()[Settings._fields.index(name)])
+    setting = next(setting for setting in SETTINGS if setting.name == name)
+    lowest, highest = setting.lowest / 10**decimals, setting.highest / 10**decimals
     if not lowest <= value <= highest:
         raise InputError(f"{place}: {value} is outside {lowest:.12g} to {highest:.12g}")
     if not decimals and value != math.floor(value):
@@ -216,15 +217,15 @@ def resolve(given: Mapping[str, Given], source: str = "", base: Settings | None 
         except ValueError as error:
             raise InputError(f"{values['timezone'].place}: {error}") from None
         fields["utc_offset_min"], fields["summer_time"] = rule
-    settings = (base or factory()._replace(method=0))._replace(**fields)
+    settings = (base or factory(method=FORMULA_13))._replace(**fields)
     if settings.method != CITY:
         settings = settings._replace(fc_e4=0, a_e4=0)
-    if (invalid := first_invalid(settings)) >= 0:
+    if invalid := first_invalid(settings):
         key, cause = {
             "fc_e4": ("method", "the method city needs a city, or fc and a"),
             "density_e5": ("hydrogen_fraction", "it needs gas_density too"),
             "utc_offset_min": ("timezone", "an offset is whole quarter hours, -12:00 to +14:00"),
-        }[Settings._fields[invalid]]
+        }[invalid]
         raise InputError(f"{values[key].place}: {cause}")
     return Config(
         settings, _key(values.get("key")), _key(values.get("new_key")), _radio_key(values)

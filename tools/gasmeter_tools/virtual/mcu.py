@@ -13,7 +13,7 @@ if False:
     from typing import Any
 
     from .i2c_parts import Part
-    from .rig import Rig
+    from .parts import Parts
 
 _TICKS_PERIOD = 1 << 30
 _IDLE_MS = 50  # no driver's wait is as long, except the display's
@@ -61,7 +61,7 @@ class Pin:
 
 
 class I2c:
-    def __init__(self, rig: "Rig", number: int, freq: int) -> None:
+    def __init__(self, rig: "Parts", number: int, freq: int) -> None:
         self._rig = rig
         parts: "list[Part]" = [getattr(rig, name) for name in rig.wiring["i2c"][str(number)]]
         if freq > min([part.fastest_hz for part in parts]):
@@ -76,7 +76,7 @@ class I2c:
         addressed = None
         for part in self._parts:
             if part.error == ETIMEDOUT:
-                self._rig.mcu.sleep_us(50_000)
+                self._rig.world.advance(self._rig.world.now_us + 50_000)
                 raise OSError(ETIMEDOUT)
             if part.address == address and not part.error:
                 addressed = part
@@ -93,7 +93,7 @@ class I2c:
 
 
 class Adc:
-    def __init__(self, rig: "Rig", pin: Pin) -> None:
+    def __init__(self, rig: "Parts", pin: Pin) -> None:
         if pin.net != "battery":
             raise Refused("pin %s is not wired to the battery" % pin.name)
         self._rig = rig
@@ -130,7 +130,7 @@ class Mcu:
     TICKS_RUN_IN_SLEEP = True
     PWRON_RESET, HARD_RESET, WDT_RESET = 1, 2, 3
 
-    def __init__(self, rig: "Rig", cause: str) -> None:
+    def __init__(self, rig: "Parts", cause: str) -> None:
         self.rig = rig
         self.cause = cause
         self.asleep = False
@@ -150,6 +150,10 @@ class Mcu:
 
     def claim_interrupt(self, name: str) -> None:
         pass
+
+    def powered(self) -> "list[str]":
+        """Its own blocks that draw more than their sleeping current."""
+        return []
 
     def interrupt(self, pin: Pin) -> None:
         self._world.interrupted = True

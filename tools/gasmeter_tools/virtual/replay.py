@@ -3,8 +3,8 @@
 import json
 import sys
 
-from gasmeter.meter import Meter
-from gasmeter.settings import Settings
+from gasmeter.loop import Loop
+from gasmeter.settings import factory
 
 from .i2c_parts import ENODEV
 from .rig import Rig
@@ -24,7 +24,7 @@ def _set_gas(rig: Rig, steps: "int | None") -> None:
 
 def _gas(rig: Rig, job: "dict[str, Any]", progress: "Callable[[int], None]") -> "Iterator[int]":
     start_us = job["start_ms"] * 1000
-    litres_per_pulse = Settings(*job["settings"]).litres_per_pulse
+    litres_per_pulse = job["settings"]["litres_per_pulse"]
     for index, (duration_ms, volume_ul, steps) in enumerate(job["rows"]):
         yield start_us
         progress(index)
@@ -53,10 +53,11 @@ def install(job: "dict[str, Any]", image: bytearray) -> Rig:
     """A meter with the job's settings, at the trace's first moment."""
     rig = Rig(job["board"], job["start_ms"] // 1000, image, job["single_reed"])
     _set_gas(rig, job["rows"][0][2])
-    meter = Meter(rig.board_module().Board())
-    settings = Settings(*job["settings"])
-    key = bytes(job["key"] or meter.ledger.key)
-    if settings != meter.ledger.settings or key != meter.ledger.key or not meter.ledger.revision:
+    meter = Loop(rig.board_module().Board()).meter
+    state = meter.ledger.state
+    settings = factory(**job["settings"])
+    key = bytes(job["key"] or state.key)
+    if settings != state.settings or key != state.key or not state.revision:
         meter.configure(settings, key)
     rig.reset("power")
     rig.world.now_us = job["start_ms"] * 1000  # the installer's visit takes none of its time

@@ -7,7 +7,7 @@ from .world import Refused
 if False:
     from .mcu import Pin
     from .nor import Nor
-    from .rig import Rig
+    from .parts import Parts
 
 
 def _check_function(name: str, pin: "Pin", place: int, stride: int, number: int, skew: int) -> None:
@@ -48,7 +48,7 @@ class Rp2Uart(Uart):
 class Rp2(Mcu):
     LONGEST_WATCHDOG_MS = 8388
 
-    def __init__(self, rig: "Rig", cause: str) -> None:
+    def __init__(self, rig: "Parts", cause: str) -> None:
         super().__init__(rig, cause)
         rig.own_clock.set(2021, 1, 1, 0, 0, 0)
         self.peripheral_hz = 48_000_000

@@ -8,7 +8,7 @@ from .world import Refused
 if False:
     from .mcu import Adc, Pin
     from .nor import Nor
-    from .rig import Rig
+    from .parts import Parts
 
 _RCC_CR = 0x40021000
 _RCC_CCIPR = 0x40021088
@@ -29,7 +29,7 @@ _BCD = [bcd(number) for number in range(60)]
 class Registers:
     """machine.mem32."""
 
-    def __init__(self, rig: "Rig") -> None:
+    def __init__(self, rig: "Parts") -> None:
         self._clock = rig.own_clock
         self._backup = rig.backup_registers
         self._keys = [0, 0]
@@ -139,7 +139,7 @@ class Stm32(Mcu):
     WATCHDOG_PERCENT = 94
     TICKS_RUN_IN_SLEEP = False
 
-    def __init__(self, rig: "Rig", cause: str) -> None:
+    def __init__(self, rig: "Parts", cause: str) -> None:
         super().__init__(rig, cause)
         self.mem32 = Registers(rig)
         self.usb = "VCP+MSC"
@@ -163,8 +163,8 @@ class Stm32(Mcu):
     def usb_mode(self, mode: str) -> None:
         self.usb = mode
 
-    def adc_powered(self) -> bool:
-        return self.mem32.values[_ADC1_CR] != _DEEPPWD
+    def powered(self) -> "list[str]":
+        return ["adc"] if self.mem32.values[_ADC1_CR] != _DEEPPWD else []
 
     def ADC(self, pin: "Pin") -> "Adc":
         self.mem32.values[_ADC1_CR] = 1 << 28 | 1

@@ -6,26 +6,34 @@ position is sequence * slots + slot, and only ever grows.
 
 import struct
 
-from . import const
-from .chip import SECTOR_BYTES, with_crc
+from .. import const
+from .chip import CRC_BYTES, ERASED, SECTOR_BYTES, with_crc, without_crc
 
 if False:
     from collections.abc import Iterator
 
     from .chip import Chip
+    from .sectors import Area
 
-_HEADER_BYTES = const(8)  # the sequence and its complement
+_HEADER = ">ii"  # the sequence and its complement
+_HEADER_BYTES = const(8)
+_LARGEST_STEP = const(512)  # half the slots of the smallest record
 _MOST_SKIPPED = const(8)  # a chip that erases but no longer programs must not wipe a whole ring
+
+_VOID = bytes(CRC_BYTES)
 
 _header = bytearray(_HEADER_BYTES)
 _scratch = bytearray(_HEADER_BYTES)
 
 
 class Ring:
-    def __init__(self, chip: "Chip", first: int, sectors: int, size: int, wraps: bool) -> None:
+    """`head` is the sequence of the open sector, or -1 before the first is opened."""
+
+    def __init__(self, chip: "Chip", area: "Area", size: int, wraps: bool = True) -> None:
+        """`size` is that of a slot: a record and its check."""
         self._chip = chip
-        self._first = first
-        self._sectors = sectors
+        self._first: int = area.first
+        self._sectors = sectors = int(area.sectors)
         self._size = size
         self._wraps = wraps
         self._stuck = False  # no sector would open, and trying at every pulse would drain the cell
@@ -45,7 +53,7 @@ class Ring:
 
     def _sequence_in(self, index: int) -> int:
         header = self._chip.read(self._address(index, 0), _HEADER_BYTES)
-        sequence, complement = struct.unpack(">ii", header)
+        sequence, complement = struct.unpack(_HEADER, header)
         return sequence if sequence == ~complement and sequence % self._sectors == index else -1
 
     def _read(self, sequence: int, slot: int) -> bytes:
@@ -55,11 +63,11 @@ class Ring:
     def _first_blank_slot(self) -> int:
         """A bisection that takes the same number of reads however full the sector is."""
         used = 0
-        step = 512
+        step = _LARGEST_STEP
         while step:
             if step <= self._slots:
                 probe = min(used + step, self._slots)
-                if min(self._read(self.head, probe - 1)) != 0xFF:
+                if min(self._read(self.head, probe - 1)) != ERASED:
                     used = probe
             step //= 2
         return used
@@ -72,7 +80,7 @@ class Ring:
                 break
             self._sound[sequence % self._sectors] = 0
             address = self._address(sequence, 0)
-            struct.pack_into(">ii", _header, 0, sequence, ~sequence)
+            struct.pack_into(_HEADER, _header, 0, sequence, ~sequence)
             if self._chip.erase(address) and self._chip.write(address, _header, _scratch):
                 self._sound[sequence % self._sectors] = 1
                 self.head = sequence
@@ -82,6 +90,7 @@ class Ring:
         return False
 
     def blame(self, sequence: int) -> None:
+        """Report the sector of that sequence as bad."""
         self._chip.bad_sector = self._first + sequence % self._sectors
 
     def review(self) -> bool:
@@ -107,21 +116,35 @@ class Ring:
             if self._chip.write(address, raw, scratch):
                 return True
             # Void its check: if only the read-back was wrong, it must not count beside its retry.
-            self._chip.write(address + self._size - 4, b"\0\0\0\0", bytearray(4))
+            self._chip.write(address + self._size - CRC_BYTES, _VOID, bytearray(CRC_BYTES))
             self._slot = self._slots
         return False
 
     def slots(self, start: int, backwards: bool) -> "Iterator[bytes]":
         """Every slot from position `start` on, checked or not."""
-        lowest = max(start // self._slots, self.head - self._sectors + 1)
-        sequences = range(lowest, self.head + 1)
-        for sequence in reversed(sequences) if backwards else sequences:
-            if self._sound[sequence % self._sectors]:
-                used = self._slot if sequence == self.head else self._slots
-                slots = range(max(0, start - sequence * self._slots), used)
-                for slot in reversed(slots) if backwards else slots:
-                    if self.head - sequence < self._sectors:  # else reused under a slow reader
-                        yield self._read(sequence, slot)
+        positions = range(max(start, self._oldest()), self.end())
+        for position in reversed(positions) if backwards else positions:
+            raw = self._slot_at(position)
+            if raw:
+                yield raw
+
+    def _oldest(self) -> int:
+        return max(0, self.head - self._sectors + 1) * self._slots
+
+    def _slot_at(self, position: int) -> bytes:
+        """b"" in a sector that is lost, or that has been reused under a slow reader."""
+        sequence = position // self._slots
+        if self._sound[sequence % self._sectors] and self.head - sequence < self._sectors:
+            return self._read(sequence, position % self._slots)
+        return b""
+
+    def record_from(self, start: int) -> "tuple[bytes, int] | None":
+        """The first sound payload from position `start` on, and the position after it."""
+        for position in range(max(start, self._oldest()), self.end()):
+            payload = without_crc(self._slot_at(position))
+            if payload:
+                return payload, position + 1
+        return None
 
     def append(self, payload: bytes) -> bool:
         return self.write(with_crc(payload), bytearray(self._size))
@@ -129,8 +152,9 @@ class Ring:
     def records(self, backwards: bool = False) -> "Iterator[bytes]":
         """The payloads whose checksums hold."""
         for raw in self.slots(0, backwards):
-            if raw == with_crc(raw[:-4]):
-                yield raw[:-4]
+            payload = without_crc(raw)
+            if payload:
+                yield payload
 
     def last(self) -> bytes:
         """The newest sound payload, or b"" if there is none."""
@@ -142,37 +166,3 @@ def first(records: "Iterator[bytes]") -> bytes:
     for record in records:
         return record
     return b""
-
-
-def merged(rings: "list[Ring]", backwards: bool = False) -> "Iterator[bytes]":
-    """The records of several rings in the order of their leading numbers, each number once."""
-    sources = [ring.records(backwards) for ring in rings]
-    heads = [first(source) for source in sources]
-    while any(heads):
-        record = (max if backwards else min)([head for head in heads if head])
-        yield record
-        for index, source in enumerate(sources):
-            if heads[index][:4] == record[:4]:
-                heads[index] = first(source)
-
-
-def mend(ring: "Ring", twin: "Ring") -> None:
-    """Copy over what a ring has lost from its end. A cut explains one record, and no more."""
-    last = ring.last()[:4]
-    if last < twin.last()[:4]:
-        copied = False
-        for record in twin.records():
-            if record[:4] > last:
-                ring.append(record)
-                if copied:
-                    ring.blame(ring.head)
-                copied = True
-
-
-def mirror(rings: "list[Ring]", payload: bytes) -> bool:
-    """Append a numbered record to each ring that lacks it. True if any ring now holds it."""
-    held = False
-    for ring in rings:
-        if ring.last()[:4] >= payload[:4] or ring.append(payload):
-            held = True
-    return held

@@ -4,16 +4,19 @@ A protocol is a generator. It yields None to be sent the next byte, bytes to tra
 integer to pause that many ms. If the line stays silent for `patience_ms`, it gets an EOFError.
 """
 
-from . import const
-from .clock import TICKS_MASK
+from .. import const
+from ..dates import HOUR_S, TICKS_MASK
+from ..flags import PORT_FAULT
 
 if False:
     from collections.abc import Callable
 
-    from .seam import Line, Talk
+    from ..seam import Line, Talk
+    from ..view import View
 
-_IDLE = const(1000)  # longer than any pause that poll() asks for
-POLL_MS = const(5)
+POLL_MS = const(5)  # the board stays awake for a readout that wants its next turn this soon
+IDLE_MS = const(3_600_000)
+
 _BYTES_A_SLICE = const(64)
 _FULL_CREDIT_MS = const(1_800_000)  # twice a readout of every archive
 _CREDIT_AN_HOUR_MS = const(2000)
@@ -22,8 +25,13 @@ _CREDIT_TO_REOPEN_MS = const(6000)
 
 class Port:
     def __init__(
-        self, line: "Line", ticks_ms: "Callable[[], int]", start: "Callable[[Port], Talk]"
+        self,
+        view: "View",
+        line: "Line",
+        ticks_ms: "Callable[[], int]",
+        start: "Callable[[Port], Talk]",
     ) -> None:
+        self._view = view
         self._line = line
         self._uart = line.uart
         self._ticks_ms = ticks_ms
@@ -33,6 +41,8 @@ class Port:
         self._byte = bytearray(1)
         self._credit_ms = _FULL_CREDIT_MS
         self._listening = True
+        self._hour = view.now_s() // HOUR_S
+        self.troubles = 0
         self._polled_ms = self._heard_ms = self.patience_ms = self.slice_bytes = 0
 
     def set_baud(self, baud: int) -> None:
@@ -41,21 +51,33 @@ class Port:
     def called(self) -> bool:
         return self._listening and self._uart.any() > 0
 
-    def refill(self) -> None:
+    def poll(self, pressed: bool) -> int:
+        hour = self._view.now_s() // HOUR_S
+        if hour != self._hour:
+            self._hour = hour
+            self.troubles = 0
+            self._earn()
+        try:
+            return self._converse()
+        except Exception:  # counting outranks a readout
+            self._hang_up()
+            self.troubles = 1 << PORT_FAULT
+            return POLL_MS
+
+    def _earn(self) -> None:
         self._credit_ms = min(self._credit_ms + _CREDIT_AN_HOUR_MS, _FULL_CREDIT_MS)
         if not self._listening and self._credit_ms >= _CREDIT_TO_REOPEN_MS:
-            self.hang_up()
+            self._hang_up()
 
-    def hang_up(self) -> None:
+    def _hang_up(self) -> None:
         self._talk = None
         self._listening = self._credit_ms > 0
         self._line.set_baud(self._line.baud if self._listening else 0)
 
-    def poll(self) -> int:
-        """Returns the ms until it wants polling again, or a long time if the line is idle."""
+    def _converse(self) -> int:
         if self._talk is None:
             if not self.called():
-                return _IDLE
+                return IDLE_MS
             self._talk = self._start(self)
             self._wish = next(self._talk)
             self._polled_ms = self._heard_ms = self._ticks_ms()
@@ -67,7 +89,7 @@ class Port:
                 return self._slice(self._talk, now_ms - self._heard_ms & TICKS_MASK)
         except (StopIteration, EOFError):
             pass
-        self.hang_up()
+        self._hang_up()
         return 0
 
     def _slice(self, talk: "Talk", waited_ms: int) -> int:

@@ -1,12 +1,12 @@
 """Samples the gas temperature, throws out wild values, and integrates it over time."""
 
-from . import const
-from .convert import divide
-from .settings import COLDEST_C_E4, HOTTEST_C_E4
-from .sums import Wide
+from .. import const
+from ..convert import divide
+from ..settings import COLDEST_C_E4, HOTTEST_C_E4
+from ..sums import Wide
 
 if False:
-    from .seam import Sensor
+    from ..seam import Sensor
 
 _STEP_C_E4 = const(10_000)  # a change of over 1 °C is believed when the next conversion agrees
 _CONVERSIONS = const(4)  # enough for a wild value, a failed one, and two that agree

@@ -1,6 +1,7 @@
 """Numbers and times as text, and back."""
 
-from . import dates
+from .. import dates
+from ..storage.layout import TIME
 
 
 def decimal(value: int, places: int) -> str:
@@ -16,11 +17,15 @@ def stamp(time_s: int) -> str:
     return ("%d%02d%02d%02d%02d%02d" % dates.civil(time_s))[2:]
 
 
+def scaled(value: int, decimals: int) -> str:
+    """A stored field or a register, at the scale that its declaration gives."""
+    return stamp(value) if decimals == TIME else decimal(value, decimals)
+
+
 def parse_stamp(text: str) -> int:
     if len(text) == 12 and text.isdigit():
-        parts = [int(text[at : at + 2]) for at in range(0, 12, 2)]
-        parts[0] += 2000
-        time_s = dates.time_of(*parts)
+        year, *rest = [int(text[at : at + 2]) for at in range(0, 12, 2)]
+        time_s = dates.time_of(2000 + year, *rest)
         if stamp(time_s) == text:
             return time_s
     raise ValueError("format")

@@ -1,11 +1,12 @@
 """The time of day, from a real-time clock that may stop, jump or vanish."""
 
-from . import const
+from .. import const
+from ..dates import TICKS_MASK
 
 if False:
-    from .seam import Board
+    from ..seam import Board
 
-TICKS_MASK = const(0x3FFFFFFF)  # ticks wrap at 2 ** 30
+NEVER_SET_S = const(-567_993_600)  # 2026-01-01, where a new meter's time starts
 
 _LONGEST_GAP_S = const(600)  # the loop reads the clock at least twice as often
 

@@ -3,26 +3,35 @@
 import struct
 from binascii import crc32
 
-from . import const
+from .. import const
+from .sectors import LABEL, LABEL_COPY
 
 if False:
-    from .seam import Flash
+    from ..seam import Flash
 
 SECTOR_BYTES = const(4096)
 CHIP_BYTES = const(1_048_576)
+CRC_BYTES = const(4)
+ERASED = const(0xFF)
 FORMAT_VERSION = const(1)
 
 _MAGIC = b"GASMETER"
 _LABEL_BYTES = const(16)
-_LAST_SECTOR = const(CHIP_BYTES - SECTOR_BYTES)
+_LABEL_ADDRESSES = (LABEL.first * SECTOR_BYTES, LABEL_COPY.first * SECTOR_BYTES)
 
 
 def with_crc(payload: bytes) -> bytes:
     return payload + struct.pack(">I", crc32(payload))
 
 
+def without_crc(stored: bytes) -> bytes:
+    """The payload, or b"" if its CRC does not hold."""
+    payload = stored[:-CRC_BYTES]
+    return payload if stored == with_crc(payload) else b""
+
+
 class Chip:
-    """While `refusal` is set, it reads as blank and changes nothing."""
+    """`refusal` says why a chip cannot be used. It then reads as blank, and nothing changes it."""
 
     def __init__(self, flash: "Flash") -> None:
         self.flash = flash
@@ -35,23 +44,23 @@ class Chip:
     def _inspect(self) -> str:
         if self.flash.size_bytes != CHIP_BYTES:
             return "size"
-        labels = [self.read(address, _LABEL_BYTES) for address in (0, _LAST_SECTOR)]
+        labels = [self.read(address, _LABEL_BYTES) for address in _LABEL_ADDRESSES]
         for label in labels:
-            if label[:8] == _MAGIC and label == with_crc(label[:12]) and label != self._label:
+            if without_crc(label).startswith(_MAGIC) and label != self._label:
                 return "newer"
         if self._label in labels:
             return ""
         # A first start that lost power leaves part of the first label, and nothing else.
         begun = self.read(0, len(self._page))
         for index, byte in enumerate(begun):
-            wanted = self._label[index] if index < _LABEL_BYTES else 0xFF
+            wanted = self._label[index] if index < _LABEL_BYTES else ERASED
             if byte & wanted != wanted:
                 return "foreign"
         return "" if self._blank(len(begun), CHIP_BYTES) else "foreign"
 
     def claim(self) -> None:
         """Write whichever label is missing."""
-        for address in (0, _LAST_SECTOR):
+        for address in _LABEL_ADDRESSES:
             # The first try spares a new chip an erase, which a cut would leave looking foreign.
             if self.read(address, _LABEL_BYTES) != self._label and not self._mark(address):
                 self.erase(address)
@@ -63,7 +72,7 @@ class Chip:
     def _blank(self, start: int, end: int) -> bool:
         while start < end:
             self.flash.read(start, self._page)
-            if min(self._page) != 0xFF:
+            if min(self._page) != ERASED:
                 return False
             start += len(self._page)
         return True

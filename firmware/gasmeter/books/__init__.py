@@ -1,0 +1,1 @@
+"""The books: totals, their pricing, and the closing of hours, days and months."""

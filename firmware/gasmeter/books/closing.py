@@ -1,0 +1,188 @@
+"""Closes hours, days and months as the clock passes them or is set, and splits a month."""
+
+from .. import const, dates, flags
+from ..convert import divide
+from ..settings import CALENDAR, PRICING, grade_of_change
+from ..storage.layout import Record
+from ..storage.records import FINAL, INTERVAL, NO_MEAN, PERIOD, SPLIT, Totals
+from ..sums import Wide
+from .changes import log_is_full
+from .pricing import mean_c_e4
+
+if False:
+    from collections.abc import Callable
+
+    from ..settings import Settings
+    from ..storage.ring import Ring
+    from .ledger import Ledger
+
+_LONG_JOURNAL = const(4000)  # entries; bounds what a restart has to read
+_LOW_32_BITS = 0xFFFFFFFF
+_NO_JUMP = const(0)
+
+
+def _write_interval(ring: "Ring", span: Record, end_s: int, totals_l: Totals) -> None:
+    """Records hold running totals, so that intervals add up whatever is lost between them."""
+    packed = ring.last()
+    if packed:
+        last = INTERVAL.unpack(packed)
+    else:  # the first record needs one before it to be measured from
+        last = INTERVAL.zeros()
+        last.start_s = last.end_s = span.start_s
+        last.mean_c_e2 = NO_MEAN
+        ring.append(INTERVAL.pack(last))
+    record = Record(
+        start_s=span.start_s,
+        end_s=end_s,
+        total_l=totals_l.metered & _LOW_32_BITS,
+        total_base_l=totals_l.base & _LOW_32_BITS,
+        total_check_l=totals_l.check & _LOW_32_BITS,
+        total_disturbed_l=totals_l.disturbed & _LOW_32_BITS,
+        mean_c_e2=divide(mean_c_e4(span, NO_MEAN * 100), 100),
+        flags=span.flags,
+    )
+    # A cut may have come after this very record, and before the close took effect.
+    if (last.start_s, last.end_s, last.total_l) != (span.start_s, end_s, record.total_l):
+        ring.append(INTERVAL.pack(record))
+
+
+def _open_period(ledger: "Ledger", start_s: int) -> None:
+    state = ledger.state
+    state.period = ledger.span(start_s)
+    state.pulses = state.disturbed_pulses = state.reverse_pulses = 0
+    state.ratio_sum = Wide()
+    state.flow_sum = Wide()
+
+
+def begin(ledger: "Ledger") -> None:
+    """Open the hour, the day and the month now. Only for a meter that has counted nothing."""
+    state = ledger.state
+    state.hour = ledger.span(state.time_s)
+    state.day = ledger.span(state.time_s)
+    _open_period(ledger, state.time_s)
+    state.month = dates.month_of(dates.gas_day(state.settings, state.time_s))
+
+
+class Closing:
+    """Each method works at the ledger's time, and leaves its result in flash."""
+
+    def __init__(self, ledger: "Ledger", on_close: "Callable[[Record], None]") -> None:
+        """`on_close` is shown each period as it closes, just before that takes effect."""
+        self._ledger = ledger
+        self._state = ledger.state
+        self._on_close = on_close
+
+    def hour_end_s(self) -> int:
+        return dates.hour_start(self._state.settings, self._state.hour.start_s) + dates.HOUR_S
+
+    def catch_up(self) -> None:
+        """Close the running hour, if the clock has passed its end."""
+        end_s = self.hour_end_s()
+        next_s = dates.hour_start(self._state.settings, self._state.time_s)
+        if next_s > end_s and not self._on_the_shelf():
+            self._ledger.log(flags.TIME_GAP, end_s)
+            self._roll(end_s, next_s, flags.TIME_GAP)
+        elif next_s >= end_s:
+            self._roll(end_s, next_s, _NO_JUMP)
+
+    def clock_moved(self, old_s: int) -> None:
+        """The clock has been set from `old_s`."""
+        ledger = self._ledger
+        now_s = self._state.time_s
+        if not ledger.log(flags.CLOCK_SET, old_s):
+            ledger.flag(flags.CLOCK_SET)  # too many to log, but not too many to show
+        if self._state.hour.start_s <= now_s < self.hour_end_s():
+            ledger.save()
+        else:
+            self._roll(old_s, now_s, flags.CLOCK_SET)
+
+    def revise(self, settings: "Settings", key: bytes) -> None:
+        """Put checked settings in force from now on, in one checkpoint."""
+        ledger = self._ledger
+        state = self._state
+        now_s = state.time_s
+        grade = grade_of_change(state.settings, settings)
+        on_the_shelf = self._on_the_shelf()
+        closed = None
+        if not on_the_shelf and (grade >= PRICING or not state.revision):
+            state.period.flags |= 1 << flags.SETTINGS_CHANGED
+            closed = self._close_period(SPLIT, now_s)
+        if not state.revision or (settings != state.settings and not log_is_full(ledger)):
+            state.revision += 1
+            state.revised_s = now_s
+        ledger.adopt(settings)
+        state.key = key
+        state.alarms &= ~(1 << flags.NO_SETTINGS)
+        if on_the_shelf:
+            begin(ledger)
+        if closed:
+            _open_period(ledger, now_s)
+            state.period.flags |= 1 << flags.SETTINGS_CHANGED
+            self._on_close(closed)
+        ledger.save()
+        ledger.log(flags.SETTINGS_CHANGED, state.revision)
+        if closed and grade == CALENDAR:
+            self._roll(now_s, now_s, _NO_JUMP)  # the new zone may be in another day
+
+    def _on_the_shelf(self) -> bool:
+        """A meter that has no settings and has counted nothing keeps no archives."""
+        return not (self._state.revision or any(self._ledger.price().shown_l))
+
+    def _roll(self, end_s: int, next_s: int, jump: int) -> None:
+        """End the running hour at `end_s`, and open the next at `next_s`. Day and month follow.
+
+        If the two times do not meet, `jump` is the flag that says why. It marks both sides.
+        """
+        ledger = self._ledger
+        state = self._state
+        store = ledger.store
+        if self._on_the_shelf():
+            begin(ledger)
+            ledger.save()
+            return
+        rings_sound = store.review()
+        if jump:
+            ledger.flag(jump)
+        day = dates.gas_day(state.settings, next_s)
+        # A clock set back by hours does not reopen the month that has just closed.
+        new_month = state.month not in (dates.month_of(day), dates.month_of(day + 1))
+        new_day = new_month or day != dates.gas_day(state.settings, state.day.start_s)
+        price = ledger.price()
+        # A month's last hour and day give back any pause, so that they add up to the month.
+        totals_l = price.exact_l if new_month else price.shown_l
+        _write_interval(store.hours, state.hour, end_s, totals_l)
+        plain_hour = not new_day and next_s == end_s >= state.day.start_s
+        if plain_hour and rings_sound and ledger.backlog() < _LONG_JOURNAL:
+            ledger.open_hour(next_s)  # four bytes, where anything more takes a checkpoint
+            return
+        state.hour = ledger.span(next_s)
+        if new_day:
+            _write_interval(store.days, state.day, end_s, totals_l)
+            state.day = ledger.span(next_s)
+        if new_month:
+            self._turn_month(end_s, next_s, jump, dates.month_of(day))
+        if jump:
+            ledger.flag(jump)
+        ledger.save()
+
+    def _turn_month(self, end_s: int, next_s: int, jump: int, month: int) -> None:
+        state = self._state
+        was_split = state.period.flags >> flags.SETTINGS_CHANGED & 1
+        empty = not (was_split or state.pulses or state.reverse_pulses)
+        # An empty month is dropped, so that setting the clock cannot push real months out.
+        closed = None if empty and jump == flags.CLOCK_SET else self._close_period(FINAL, end_s)
+        _open_period(self._ledger, next_s)
+        state.month = month
+        if closed:
+            self._on_close(closed)
+
+    def _close_period(self, period_state: int, end_s: int) -> Record:
+        """Takes effect at the next save(), by when the next period must have been opened."""
+        state = self._state
+        price = self._ledger.price()
+        period = price.period(period_state, end_s)
+        state.last_period = PERIOD.pack(period)
+        state.shown_l = price.shown_l
+        state.closed_e8 = price.total_e8
+        state.closed_periods += 1
+        return period

@@ -1,0 +1,101 @@
+"""Writing over the optical port. Writes are staged, and one signature puts them all in force."""
+
+from binascii import hexlify, unhexlify
+
+from .. import const
+from ..flags import NO_SETTINGS
+from ..settings import NAMES, Settings
+from ..storage.records import KEY_BYTES
+from .registers import CLOCK, KEY, SETTING
+from .text import parse_stamp
+
+if False:
+    from collections.abc import Callable
+
+    from ..books.keys import Keys
+    from ..view import View
+
+COMMIT = "0-0:128.3.0"
+
+_LONGEST_TRANSCRIPT = const(768)
+_RANDOM_BYTES = const(8)
+
+
+def _from_hex(text: str, size_bytes: int) -> bytes:
+    if len(text) != 2 * size_bytes or text.lower().strip("0123456789abcdef"):
+        raise ValueError("format")
+    return unhexlify(text.encode())
+
+
+def _refuse(reason: str) -> None:
+    if reason:
+        raise ValueError(reason)
+
+
+class Writes:
+    """One visit to programming mode. A refusal is a ValueError, whose text goes to the client."""
+
+    def __init__(
+        self,
+        view: "View",
+        keys: "Keys",
+        set_clock: "Callable[[int], None]",
+        configure: "Callable[..., None]",
+        random: "Callable[[int], bytes]",
+    ) -> None:
+        self._view = view
+        self._keys = keys
+        self._set_clock = set_clock
+        self._configure = configure
+        # The counter alone defeats a replay. The random half defeats collecting answers ahead.
+        self.challenge = "%08x" % keys.nonce() + hexlify(random(_RANDOM_BYTES)).decode()
+        self._transcript = self.challenge  # all that the signature must cover
+        self._values = list(view.settings())
+        self._key: "bytes | None" = None
+        self._clock_step_s: "int | None" = None
+        self._needs_altitude = bool(view.alarms() >> NO_SETTINGS & 1)
+
+    def write(self, address: str, value: str) -> None:
+        transcript = self._transcript
+        self._transcript = ""  # any refusal, and any commit, spends the challenge
+        if not 0 < len(transcript) < _LONGEST_TRANSCRIPT:
+            raise ValueError("spent")
+        if address == COMMIT:
+            _refuse(self._keys.verify(_from_hex(value, KEY_BYTES), transcript))
+            self._commit()
+            return
+        if address == CLOCK:
+            self._clock_step_s = parse_stamp(value) - self._view.now_s()
+        elif address == KEY:
+            self._key = self._keys.unmask(_from_hex(value, KEY_BYTES), "key" + self.challenge)
+        else:
+            self._stage_setting(address, value)
+        self._transcript = "%s%s(%s)" % (transcript, address, value)
+
+    def _stage_setting(self, address: str, value: str) -> None:
+        for number, name in enumerate(NAMES):
+            if address == SETTING % number:
+                digits = value[1:] if value.startswith("-") else value
+                if not digits.isdigit():
+                    raise ValueError("format")
+                self._values[number] = int(value)
+                if name == "altitude_mm":
+                    self._needs_altitude = False
+                return
+        raise ValueError("address")
+
+    def _commit(self) -> None:
+        view = self._view
+        settings = Settings(*self._values)
+        has_key = view.status().has_key
+        if not has_key and not view.unsealed():
+            raise ValueError("sealed")  # with no key, anybody can sign
+        _refuse(view.objection(settings))
+        if not (has_key if self._key is None else any(self._key)):
+            raise ValueError("nokey")
+        if self._needs_altitude:
+            raise ValueError("setting %d" % NAMES.index("altitude_mm"))
+        if self._clock_step_s is not None:
+            self._set_clock(view.now_s() + self._clock_step_s)
+        if settings != view.settings() or self._key:
+            self._configure(settings, self._key)

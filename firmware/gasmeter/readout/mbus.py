@@ -1,0 +1,124 @@
+"""A wired M-Bus slave (EN 13757-2 and -3). It can be read and selected, and never written."""
+
+from .. import const
+from . import mbus_records
+
+if False:
+    from collections.abc import Generator
+
+    from ..seam import Talk
+    from ..view import View
+    from .port import Port
+
+_SHORT_START = const(0x10)
+_LONG_START = const(0x68)
+_STOP = const(0x16)
+_ACKNOWLEDGE = b"\xe5"
+
+# The control field.
+_SND_NKE = const(0x40)  # reset the link
+_SND_UD = const(0x43)  # data for the slave
+_REQ_UD1 = const(0x4A)  # any urgent data?
+_REQ_UD2 = const(0x4B)  # send your reading
+_RSP_UD = const(0x08)
+_WITHOUT_FCB = const(0xCF)  # one telegram holds everything, so the frame count decides nothing
+
+# The address field, beside the meter's own.
+_SELECTED = const(253)
+_ANYONE = const(254)
+
+# The CI field, which starts the data.
+_APPLICATION_RESET = b"\x50"
+_SELECTION = b"\x52"
+_VARIABLE_DATA = const(0x72)
+
+_NO_ENCRYPTION = b"\0\0"
+_SERIAL_BYTES = const(4)
+_SHORT_BODY_BYTES = const(2)  # control and address
+_KEPT_BYTES = const(12)  # one more than a selection, the longest frame that we act on
+_LONGEST_FRAME_BYTES = const(261)
+_PAST_MONTHS = const(10)  # as many as fit
+_REACTION_MS = const(10)  # 11 bit times at least
+_PATIENCE_MS = const(50)
+
+
+def _receive() -> "Generator[None, int, bytes]":
+    """Control, address, and the start of the data. b"" for anything but a sound frame."""
+    start = yield None
+    length = _SHORT_BODY_BYTES
+    if start == _LONG_START:
+        length = yield None
+        if (yield None) != length or (yield None) != start:
+            return b""
+    elif start != _SHORT_START:
+        return b""
+    body = bytearray()
+    check = 0
+    for _ in range(length):
+        byte = yield None
+        check += byte
+        if len(body) < _KEPT_BYTES:
+            body.append(byte)
+    return bytes(body) if (yield None) == check & 0xFF and (yield None) == _STOP else b""
+
+
+def _matches(pattern: bytes, identity: bytes) -> bool:
+    """An F matches any digit of the serial number, and FF any other byte."""
+    for index, (wanted, own) in enumerate(zip(pattern, identity)):
+        for mask in (0x0F, 0xF0) if index < _SERIAL_BYTES else (0xFF,):
+            if wanted & mask not in (mask, own & mask):
+                return False
+    return len(pattern) == len(identity)
+
+
+class Slave:
+    def __init__(self, view: "View") -> None:
+        self._view = view
+        self._selected = False
+        self._accesses = 0
+
+    def _identity(self) -> bytes:
+        serial = mbus_records.serial_number(self._view)
+        return serial + mbus_records.MAKER + mbus_records.VERSION_AND_MEDIUM
+
+    def _records(self) -> bytes:
+        view = self._view
+        records = mbus_records.present(view) + mbus_records.clock(view) + mbus_records.alarms(view)
+        for age, (period, _) in enumerate(view.months(_PAST_MONTHS)):
+            records += mbus_records.month_end(view, age + 1, period)
+        return records
+
+    def _telegram(self, records: bytes) -> bytes:
+        view = self._view
+        self._accesses = self._accesses + 1 & 0xFF
+        body = bytes((_RSP_UD, view.settings().mbus_address, _VARIABLE_DATA)) + self._identity()
+        body += bytes((self._accesses, mbus_records.status_byte(view.alarms())))
+        body += _NO_ENCRYPTION + records
+        head = bytes((_LONG_START, len(body), len(body), _LONG_START))
+        return head + body + bytes((sum(body) & 0xFF, _STOP))
+
+    def _answer(self, control: int, address: int, data: bytes) -> bytes:
+        control &= _WITHOUT_FCB
+        if address == _SELECTED and control == _SND_UD and data.startswith(_SELECTION):
+            self._selected = _matches(data[len(_SELECTION) :], self._identity())
+            return _ACKNOWLEDGE if self._selected else b""
+        if address == _SELECTED and self._selected:
+            self._selected = control != _SND_NKE
+        elif address not in (self._view.settings().mbus_address, _ANYONE):
+            return b""
+        if control == _REQ_UD2:
+            return self._telegram(self._records())
+        reset = control == _SND_UD and data.startswith(_APPLICATION_RESET)
+        return _ACKNOWLEDGE if reset or control in (_SND_NKE, _REQ_UD1) else b""
+
+    def talk(self, port: "Port") -> "Talk":
+        port.patience_ms = _PATIENCE_MS
+        port.slice_bytes = _LONGEST_FRAME_BYTES  # a telegram may have no gaps in it
+        frame = b""
+        while len(frame) < _SHORT_BODY_BYTES:
+            frame = yield from _receive()
+        control, address, *data = frame
+        answer = self._answer(control, address, bytes(data))
+        if answer:
+            yield _REACTION_MS
+            yield answer

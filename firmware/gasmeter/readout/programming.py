@@ -1,0 +1,78 @@
+"""Programming mode of IEC 62056-21: reading one register or an archive, and writing."""
+
+from .. import const
+from . import profiles, registers
+from .access import Writes
+from .frames import ACK, ETX, NAK, REACTION_MS, SOH, STX, bcc, receive, send
+
+if False:
+    from collections.abc import Generator, Iterable
+    from typing import Any
+
+    from ..seam import Talk
+    from ..view import View
+
+# A command is SOH, its name, STX, its data, ETX and the BCC.
+_CHALLENGE = SOH + b"P0" + STX
+_WRITE = SOH + b"W1" + STX
+_READS = [SOH + name + STX for name in (b"R1", b"R2", b"R5")]
+_BREAK = SOH + b"B0"
+_HEAD_BYTES = const(4)
+_TAIL_BYTES = const(2)
+
+
+def _read(view: "View", address: str, argument: str) -> "Iterable[str]":
+    for profile in profiles.PROFILES:
+        if profile.address == address:
+            return profiles.read(view, profile, argument)
+    for known, text in registers.values(view):
+        if known == address:
+            return ("%s(%s)" % (address, text),)
+    raise ValueError("address")
+
+
+def _obey(view: "View", writes: Writes, frame: bytes) -> "Talk":
+    """Answer one command. A refusal is a ValueError, whose text goes to the client."""
+    if bcc(frame[len(SOH) :]):
+        yield NAK
+        return
+    command = frame[:_HEAD_BYTES]
+    data = frame[_HEAD_BYTES:-_TAIL_BYTES].decode()
+    try:
+        if not data.endswith(")") or "(" not in data:
+            raise ValueError("format")
+        address, value = data[:-1].split("(", 1)
+        if command == _WRITE:
+            writes.write(address, value)
+            yield ACK
+            return
+        if command not in _READS:
+            raise ValueError("command")
+        answer = _read(view, address, value)
+    except ValueError as error:
+        answer = ("(ERROR %s)" % error,)
+    yield from send(STX, answer, ETX)
+
+
+def program(view: "View", *for_writing: "Any") -> "Generator[bytes | int | None, int, bytes]":
+    """Returns the frame that ended it, which may be a new sign-on."""
+    writes = Writes(view, *for_writing)
+    command = b""  # the one to answer; there is none yet when the challenge goes out
+    while True:
+        if command:
+            yield from _obey(view, writes, command)
+        else:
+            yield from send(_CHALLENGE, ("(%s)" % writes.challenge,), ETX)
+        frame = yield from receive()
+        # Reading again is harmless. Writing again is not, and its ACK has no BCC to fail.
+        while frame == NAK and command.startswith(_WRITE):
+            yield REACTION_MS
+            yield NAK
+            frame = yield from receive()
+        if frame != NAK:
+            if not frame.startswith(SOH):
+                return frame
+            if frame.startswith(_BREAK) and not bcc(frame[len(SOH) :]):
+                return b""
+            command = frame
+        yield REACTION_MS

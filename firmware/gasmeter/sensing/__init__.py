@@ -1,0 +1,1 @@
+"""What the meter senses, and the rules that turn it into alarms."""

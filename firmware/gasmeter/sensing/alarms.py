@@ -1,0 +1,76 @@
+"""Every rule that raises or clears an alarm. docs/alarms.md says what each alarm means.
+
+An alarm is logged when it begins. Those that can come and go quickly clear only at a tick, so
+that a chattering contact cannot flood the flash.
+"""
+
+from .. import const, flags
+
+if False:
+    from ..books.ledger import Ledger
+    from ..seam import Switches
+    from ..storage.layout import Record
+    from .flow import Flow
+
+_LOW_BATTERY_MV = const(3200)
+_SWITCHES = (flags.MAGNET, flags.COVER, flags.SEAL_OPEN)  # in the order of a board's pins
+_READOUTS = (flags.DISPLAY_FAULT, flags.PORT_FAULT)
+
+
+class Alarms:
+    def __init__(self, ledger: "Ledger") -> None:
+        self._ledger = ledger
+        self._bad_sector = -1  # the last that was logged
+
+    def _set(self, kind: int, present: bool, detail: int = 0) -> bool:
+        """True if that changed the alarm."""
+        ledger = self._ledger
+        if ledger.state.alarms >> kind & 1 == present:
+            return False
+        if present:
+            ledger.log(kind, detail)
+        ledger.toggle_alarm(kind)
+        return True
+
+    def judge_sensor(self, c_e4: "int | None") -> None:
+        if self._set(flags.SENSOR_FAULT, c_e4 is None) and c_e4 is not None:
+            self._ledger.log(flags.SENSOR_RECOVERED)
+
+    def judge_clock(self, lost: bool) -> None:
+        self._set(flags.CLOCK_LOST, lost)
+
+    def judge_switches(self, switches: "Switches", may_clear: bool) -> None:
+        for index in range(len(_SWITCHES)):  # enumerate() would allocate
+            active = switches.active(index)
+            if active or may_clear:
+                self._set(_SWITCHES[index], active)
+
+    def judge_direction(self, backwards: bool) -> None:
+        self._set(flags.REVERSE_FLOW, backwards)
+
+    def judge_flow(self, flow: "Flow") -> None:
+        self._set(flags.OVER_FLOW, flow.too_fast, flow.l_h)
+
+    def judge_battery(self, battery_mv: int) -> None:
+        self._set(flags.LOW_BATTERY, battery_mv < _LOW_BATTERY_MV, battery_mv)
+
+    def judge_flash(self) -> None:
+        """Each bad sector is logged, even while the alarm stands."""
+        chip = self._ledger.store.chip
+        failed = chip.bad_sector >= 0 or bool(chip.refusal)
+        raised = self._set(flags.FLASH_FAULT, failed, chip.bad_sector)
+        if chip.bad_sector != self._bad_sector and not raised:
+            self._ledger.log(flags.FLASH_FAULT, chip.bad_sector)
+        self._bad_sector = chip.bad_sector
+
+    def judge_period(self, period: "Record") -> None:
+        """Log each period whose base and check volumes disagree, and alarm until one agrees."""
+        if period.volume_l:
+            mismatch = bool(period.flags >> flags.MODEL_MISMATCH & 1)
+            if not self._set(flags.MODEL_MISMATCH, mismatch, period.month) and mismatch:
+                self._ledger.log(flags.MODEL_MISMATCH, period.month)
+
+    def judge_readouts(self, troubles: int) -> None:
+        """`troubles` has the bit of each alarm that some readout reports of itself."""
+        for kind in _READOUTS:
+            self._set(kind, bool(troubles >> kind & 1))

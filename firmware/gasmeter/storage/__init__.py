@@ -1,0 +1,1 @@
+"""The flash: its rings, its sector map and every byte layout. It knows nothing of gas."""

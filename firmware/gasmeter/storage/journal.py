@@ -1,0 +1,77 @@
+"""Four bytes for each thing that has happened since the last checkpoint.
+
+An entry is a 3-bit kind, a 21-bit value, and the count of zeros in those 24 bits. A cut write
+can only leave ones where zeros were meant, which lowers the zeros and raises the count.
+So every torn entry is caught, where a CRC of this size would pass one in 256.
+"""
+
+from .. import const
+from ..settings import COLDEST_C_E4, HOTTEST_C_E4
+
+if False:
+    from collections.abc import Iterator
+
+    from .ring import Ring
+
+ENTRY_BYTES = const(4)
+
+PULSE = const(0)
+DISTURBED_PULSE = const(1)
+REVERSE_PULSE = const(2)
+HELD_SECONDS = const(3)
+HELD_MEAN = const(4)
+NEW_HOUR = const(5)
+ALARMS = const(6)
+FLAGS = const(7)
+
+_WARMEST = const(HOTTEST_C_E4 - COLDEST_C_E4)  # a temperature is stored above the coldest
+_HIGHEST_VALUE = {
+    PULSE: _WARMEST,  # its temperature
+    DISTURBED_PULSE: _WARMEST,  # the substitute temperature
+    REVERSE_PULSE: 0,
+    HELD_SECONDS: 7200,  # of valid temperatures, whose mean is in the next entry
+    HELD_MEAN: _WARMEST,
+    NEW_HOUR: 90_000,  # its start, in seconds after the day's
+    ALARMS: 0x1FFF,  # those that are now present
+    FLAGS: 0xFFFF,  # to add to the running hour, day and period
+}
+
+_VALUE_BITS = const(21)
+_VALUE_MASK = const((1 << _VALUE_BITS) - 1)
+_LONGEST_BAD_RUN = const(8)
+
+_entry = bytearray(ENTRY_BYTES)
+_scratch = bytearray(ENTRY_BYTES)
+
+
+def _zeros(word: int) -> int:
+    """Of its 24 bits. The ones are summed in pairs, then in fours, then in bytes."""
+    word -= word >> 1 & 0x555555
+    word = (word & 0x333333) + (word >> 2 & 0x333333)
+    return 24 - (word + (word >> 4) & 0x0F0F0F) % 255
+
+
+def append(ring: "Ring", kind: int, value: int) -> bool:
+    word = kind << _VALUE_BITS | value
+    entry = _entry
+    entry[0] = word >> 16
+    entry[1] = word >> 8 & 0xFF
+    entry[2] = word & 0xFF
+    entry[3] = _zeros(word)
+    return ring.write(entry, _scratch)
+
+
+def entries(ring: "Ring", start: int) -> "Iterator[tuple[int, int]]":
+    """Stops at a run of bad slots: that is noise and not a cut, and noise can pass the check."""
+    bad = 0
+    for high, middle, low, zeros in ring.slots(start, False):
+        word = high << 16 | middle << 8 | low
+        kind = word >> _VALUE_BITS
+        value = word & _VALUE_MASK
+        bad += 1
+        if zeros == _zeros(word) and value <= _HIGHEST_VALUE[kind]:
+            bad = 0
+            yield kind, value
+        elif bad == _LONGEST_BAD_RUN:
+            ring.blame(ring.head)
+            return

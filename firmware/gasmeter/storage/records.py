@@ -1,0 +1,130 @@
+"""Every record that is stored, field by field. docs/flash-format.md gives their meanings.
+
+Packing, unpacking, the optical port's profiles and the host's decoding all follow from these.
+"""
+
+from collections import namedtuple
+
+from .. import const
+from ..settings import PRICING, SETTINGS, factory
+from .layout import TIME, Layout, field
+
+KEY_BYTES = const(32)
+NO_MEAN = const(-32_768)  # in an interval that had no valid temperature
+
+# The states of a period.
+RUNNING = const(0)
+SPLIT = const(1)  # closed by a change of settings; its month goes on
+FINAL = const(2)
+
+Totals = namedtuple(
+    "Totals",
+    ("metered", "base", "check", "disturbed", "reverse", "base_disturbed", "base_undisturbed"),
+)
+
+TOTALS = Layout(
+    field("metered", "q"),
+    field("base", "q"),
+    field("check", "q"),
+    field("disturbed", "q"),
+    field("reverse", "q"),
+    field("base_disturbed", "q"),
+    field("base_undisturbed", "q"),
+    make=Totals,
+)
+
+ALL_SETTINGS = Layout(*[field(setting.name, "i") for setting in SETTINGS], make=factory)
+PRICING_SETTINGS = Layout(
+    *[field(setting.name, "i") for setting in SETTINGS if setting.grade >= PRICING], make=factory
+)
+
+# An hour or a day. Its volumes are running totals, cut to 32 bits.
+INTERVAL = Layout(
+    field("start_s", "i", TIME),
+    field("end_s", "i", TIME),
+    field("total_l", "I", 3),
+    field("total_base_l", "I", 3),
+    field("total_check_l", "I", 3),
+    field("total_disturbed_l", "I", 3),
+    field("mean_c_e2", "h", 2),
+    field("flags", "H"),
+)
+
+# A month, or the part of one between changes of settings.
+PERIOD = Layout(
+    field("number", "I"),
+    field("start_s", "i", TIME),
+    field("end_s", "i", TIME),
+    field("month", "H"),
+    field("flags", "H"),
+    field("state", "B"),
+    field("volume_l", "q", 3),
+    field("base_l", "q", 3),
+    field("check_l", "q", 3),
+    field("disturbed_l", "q", 3),
+    field("reverse_l", "q", 3),
+    field("mean_c_e4", "i", 4),
+    field("flow_mean_c_e4", "i", 4),
+    field("priced_c_e4", "i", 4),
+    field("valid_s", "i"),
+    field("factor_e8", "i", 8),
+    field("carry_e8", "i", 8),
+    field("index_l", "q", 3),
+    field("base_index_l", "q", 3),
+    field("revision", "H"),
+    field("settings", PRICING_SETTINGS),
+)
+
+EVENT = Layout(
+    field("number_and_kind", "I"),
+    field("time_s", "i", TIME),
+    field("detail", "i"),
+)
+
+CHANGE = Layout(
+    field("revision", "I"),
+    field("time_s", "i", TIME),
+    field("settings", ALL_SETTINGS),
+)
+
+# What the running hour, day and period each gather besides volume.
+SPAN = Layout(
+    field("start_s", "i", TIME),
+    field("flags", "i"),
+    field("valid_s", "i"),
+    field("c_e4_s", "q"),  # temperature, integrated over the valid time
+)
+
+# The whole state of the books.
+CHECKPOINT = Layout(
+    field("number", "i"),
+    field("time_s", "i", TIME),
+    field("journal_position", "i"),
+    field("revision", "i"),
+    field("revised_s", "i", TIME),
+    field("wrong_keys", "i"),
+    field("last_try_s", "i", TIME),
+    field("alarms", "i"),
+    field("latest_c_e4", "i", 4),
+    field("closed_periods", "i"),
+    field("month", "i"),
+    field("pulses", "i"),
+    field("disturbed_pulses", "i"),
+    field("reverse_pulses", "i"),
+    field("key", "%ds" % KEY_BYTES),
+    field("last_period", "%ds" % PERIOD.size_bytes),
+    field("ratio_sum_e8", "q", 8),
+    field("flow_sum_c_e4", "q", 4),
+    field("hour", SPAN),
+    field("day", SPAN),
+    field("period", SPAN),
+    field("closed_e8", TOTALS),
+    field("shown_l", TOTALS),
+    field("settings", ALL_SETTINGS),
+    spare=5,
+)
+
+
+def since(total_l: int, earlier_l: int) -> int:
+    """The difference of two totals that an interval has cut to 32 bits."""
+    return (total_l - earlier_l + 0x80000000) % 0x100000000 - 0x80000000

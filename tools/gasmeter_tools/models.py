@@ -1,12 +1,16 @@
 """The conversion formulas in floating point: the oracle for the firmware's integers."""
 
-from math import cos
+from math import cos, exp, log
 
 from gasmeter.settings import METHODS, Settings
 
 ZERO_C_K = 273.15
 BASE_K = 293.15
 BASE_PA = 101_325.0
+
+# The standard atmosphere's gravity over the gas constant of dry air, and its cooling with height.
+_HYDROSTATIC_K_PER_M = 9.80665 / 287.053
+_LAPSE_K_PER_M = 0.0065
 
 # Kuz and Serediuk, 2012: (value at sea level, change per metre), in Pa/K.
 FC_LINE = (359.88, -0.0342)
@@ -20,6 +24,18 @@ def seasonal_pa_per_k(fc: float, a: float, month: int) -> float:
 
 def barometric_pa(altitude_m: float, sea_level_pa: float) -> float:
     return sea_level_pa * float((1 - 2.25577e-5 * altitude_m) ** 5.25588)
+
+
+def pressure_ratio(from_m: float, to_m: float, air_c: float, air_at_m: float) -> float:
+    """The pressure at one altitude over that at another, by the hypsometric equation."""
+    layer_k = air_c + ZERO_C_K + _LAPSE_K_PER_M * (air_at_m - (from_m + to_m) / 2)
+    return exp(_HYDROSTATIC_K_PER_M * (from_m - to_m) / layer_k)
+
+
+def station_altitude_m(station_pa: float, sea_level_pa: float, air_c: float) -> float:
+    """pressure_ratio() solved for the altitude of a station, which measured `air_c`."""
+    thinning = log(sea_level_pa / station_pa)
+    return thinning * (air_c + ZERO_C_K) / (_HYDROSTATIC_K_PER_M - thinning * _LAPSE_K_PER_M / 2)
 
 
 def compressibility(pressure_mpa: float, kelvin: float, density: float, hydrogen: float) -> float:

@@ -16,6 +16,7 @@ from harness import PROJECT
 from gasmeter_tools.cli import main
 
 EXAMPLE = PROJECT / "examples" / "readings.csv"
+BROUGHT = PROJECT / "host_tests" / "fixtures" / "brought"
 HEADER = "meter,month,volume_m3,temperature_c,altitude_m,city\n"
 
 
@@ -168,3 +169,66 @@ def test_a_city_option_replaces_the_files_pair_and_leaves_its_method(correct, tm
     settings.write_text('method = "barometric"')
     (row,) = readings(correct(HEADER + "1,2010-01,100,-2.8,166,\n", *options))
     assert row["method"] == "barometric"
+
+
+def test_an_index_given_as_volumes_is_warned_of(correct):
+    header, *rows = (BROUGHT / "index_as_volume.csv").read_text().splitlines(keepends=True)
+    for chosen in rows, rows[::-1], rows[:3]:
+        result = correct(header + "".join(chosen), "--altitude", 155)
+        assert len(readings(result)) == len(chosen)
+        assert "look like index readings" in result.stderr
+        assert "gasmeter statement" in result.stderr
+
+
+def test_an_ordinary_year_draws_no_warning(correct):
+    use = zip(
+        (7, 8, 9, 10, 11, 12, 1, 2),
+        (15, 16, 30, 140, 320, 360, 460, 290),
+        (22, 22, 14, 6, 0, -5, -7, 1),
+        strict=True,
+    )
+    result = correct(HEADER + "".join(f"1,{n},{m3},{c},155,\n" for n, m3, c in use))
+    assert (result.exit_code, result.stderr) == (0, "")
+
+
+def test_a_column_of_units_is_followed(correct):
+    text = (BROUGHT / "unit_column.csv").read_text() + "2027-02;A;5000;L;-3\n"
+    result = correct(text, "--altitude", 155)
+    assert [row["volume_m3"] for row in readings(result)] == [100, 5]
+    assert "left out: 1 row (row 3) in kWh" in result.stderr
+
+
+def test_flats_and_initials_are_not_units(correct):
+    text = "month,volume,temp,Unit,Read by\n" + "".join(f"1,7,0,{flat},MJ\n" for flat in "ABCFKL")
+    rows = readings(correct(text, "--altitude", 155))
+    assert [(row["volume_m3"], row["temperature_c"]) for row in rows] == [(7, 0)] * 6
+
+
+def test_a_column_that_looks_meant_for_us_is_named_and_can_be_chosen(correct):
+    text = (BROUGHT / "height_ignored.csv").read_text()
+    assert "Add --column altitude=Height" in correct(text, "--altitude", 155).stderr
+    (row,) = readings(correct(text, "--column", "altitude=Height"))
+    assert row["base_volume_m3"] == 103.121
+    for heading in "Town", "Höhe über NN", "Air pressure":
+        assert f"{heading!r} is" in correct(text.replace("Height", heading), "--altitude", 1).stderr
+
+
+def test_where_chooses_rows(correct):
+    text = HEADER + "a,1,1,0,100,\nb,1,2,0,100,\nc,1,4,0,100,\n"
+    rows = readings(correct(text, "--where", "meter=A", "--where", "Meter=c"))
+    assert [row["volume_m3"] for row in rows] == [1, 4]
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ("1,1,100,28", "28.0 °C in January, is far warmer"),
+        ("1,7,100,68", "if it is in °F"),
+        ("1,7,100,-20", "check its sign"),
+        ("1,1,300000,-3", "if these are litres"),
+    ],
+)
+def test_a_value_that_is_unlikely_in_its_month_is_converted_with_a_warning(correct, row, said):
+    result = correct(f"{HEADER}{row},155,\n")
+    assert len(readings(result)) == 1
+    assert said in result.stderr

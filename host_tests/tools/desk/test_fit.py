@@ -1,10 +1,12 @@
-"""`gasmeter fit site` and `fit region`."""
+"""`gasmeter fit site`, `fit compensator` and `fit region`."""
 
 import json
 import math
 import tomllib
+from datetime import date, timedelta
 from importlib.resources import files
 
+import numpy
 import pytest
 from harness import PROJECT
 
@@ -121,3 +123,42 @@ def test_region_residuals(fit):
 def test_region_refusals(fit):
     assert "not all at the same" in refusal(fit("region", "altitude,fc,a\n" + "5,360,18\n" * 3))
     assert "row 2: fc: 18.0 is outside" in refusal(fit("region", "altitude,fc,a\n5,18,360\n"))
+
+
+def test_a_compensators_scale_is_the_least_squares_line_through_formula_13(fit):
+    text = "month,temperature_c\n" + lines(row[:2] for row in means())
+    found = document(fit("compensator", text, "--altitude", 600))
+    wanted = [
+        293.15 / 101_325 * (pa + 2000) / (c + 273.15)
+        for _, c, pa in means(fc=359.88 - 0.0342 * 600, a=17.707 - 0.0134 * 600)
+    ]
+    per_c, at_0_c = numpy.polyfit(TEMPERATURES_C, wanted, 1)
+    errors = [
+        100 * ((at_0_c + per_c * c) / k - 1) for c, k in zip(TEMPERATURES_C, wanted, strict=True)
+    ]
+
+    def column(key):
+        return [month[key] for month in found["months"]]
+
+    assert (found["factor_at_0_c"], found["factor_per_c"]) == pytest.approx(
+        (at_0_c, per_c), rel=1e-5
+    )
+    assert column("formula13_factor") == pytest.approx(wanted, abs=1e-6)
+    assert column("formula12_factor") == pytest.approx(
+        [293.15 / (c + 273.15) for c in TEMPERATURES_C], abs=1e-6
+    )
+    assert column("scale_error_percent") == pytest.approx(errors, abs=0.006)
+    assert found["worst_error_percent"] == pytest.approx(max(errors, key=abs), abs=0.006)
+
+
+def test_a_compensator_from_daily_weather(fit):
+    days = [date(2027, 1, 1) + timedelta(days=n) for n in range(365)]
+    text = "date,temperature\n" + lines((day, TEMPERATURES_C[day.month - 1]) for day in days)
+    found = document(fit("compensator", text, "--altitude", 100))
+    assert [month["temperature_c"] for month in found["months"]] == list(TEMPERATURES_C)
+
+
+def test_compensator_refusals(fit):
+    level = "month,temperature_c\n" + lines((month, 18) for month in range(1, 13))
+    assert "--altitude is missing" in refusal(fit("compensator", level))
+    assert "no scale follows" in refusal(fit("compensator", level, "--altitude", 100))

@@ -58,6 +58,11 @@ SAVINGS = {
     "units row": PLAIN.replace(HEADER, HEADER + ",m³,°C\n"),
     "joined files": PLAIN.replace("Рівне", "\ufeff" + HEADER + "Рівне"),
     "words": "Temperature (°C);CITY ;Volume, m³\n-3.5;Київ;1234.5\n20;Рівне;12.345",
+    "other units": "city,Volume (litres),Temperature (°F)\nКиїв,1234500,25.7\nРівне,12345,68",
+    "other units in a row": HEADER + ",L,K\nКиїв,1234500,269.65\nРівне,12345,293.15",
+    "other units in columns": "city,volume,unit,temp,temp unit\n"
+    "Київ,1234.5,m3,25.7,F\nРівне,12345,l,20,C",
+    "ours beside another": "city,volume_l,volume,temp\nКиїв,1,1234.5,-3.5\nРівне,1,12.345,20",
     "ukrainian": SEMICOLONS.replace("city;volume_m3;temperature_c", "Місто;Об’єм, м³;Температура"),
 }
 
@@ -94,6 +99,12 @@ def test_cyrillic_that_starts_late_in_a_legacy_file(path):
     assert "Windows-1251" in notes
 
 
+def test_a_western_code_page(path):
+    rows, notes = read(path, "city;Volume (m³);temp\nMünster;1;2\n".encode("cp1252"))
+    assert rows == [("Münster", 1, 2)]
+    assert "Windows-1252" in notes
+
+
 def test_thousands_are_read_only_with_proof_and_a_note(path):
     rows, notes = read(path, "city;volume;temp\nA;1.234;1\nB;5,5;1\n")
     assert rows[0][1] == 1234
@@ -110,9 +121,11 @@ REFUSALS = [
     (HEADER, "no rows below the header"),
     ("a,b\n1,2\n", "no header in the first 100 rows"),
     ("city,volme_m3,temp\nA,1,2\n", "row 1: no column volume_m3; .* did you mean volume_m3"),
-    ("city,volume,Temperature (°F)\nA,1,2\n", "row 1: .* in another unit than temperature_c"),
-    ("city,volume,temp,pressure_hpa\nA,1,2,990\n", "in another unit than pressure_pa"),
-    (HEADER + ",m³,°F\nA,1,2\n", "row 2: volume_m3 'm³' is not a number"),
+    ("city,Volume (kWh),temp\nA,1,2\n", "row 1: .* in another unit than volume_m3"),
+    (HEADER + ",kWh,°C\nA,1,2\n", "row 1: the column 'volume_m3' is in kWh"),
+    (HEADER + ",m³,°Ré\nA,1,2\n", "row 2: volume_m3 'm³' is not a number"),
+    ("city,Volume (L),temp\nA,5 m³,2\n", "'5 m³' is not a number"),
+    ('{"city": ', "not valid JSON"),
     ("city,volume,temp,Volume\nA,1,2,3\n", "columns 2 and 4 are both volume_m3"),
     (HEADER + "A,12,5,3\n", "row 2: 4 cells, but the header has 3"),
     ("city,volume,temp,pressure\nA,1,2,\nB,12,5,3,\n", "row 3: 5 cells"),
@@ -205,6 +218,13 @@ def test_the_column_settles_the_order_of_day_and_month():
     for column, why in (((), "no date in the file"), (("13/2/2027", "2/13/2027"), "both orders")):
         with pytest.raises(ValueError, match=f"ambiguous.*{why}"):
             times(*column).moment("01/02/2027")
+
+
+def test_an_hourly_log_shows_which_number_is_the_day():
+    hours = [f"{day}-01-2022 {hour:02}:00" for day in (10, 11) for hour in range(24)]
+    assert times(*hours).moment(hours[0]) == datetime(2022, 1, 10)
+    with pytest.raises(ValueError, match="ambiguous"):
+        times(*hours[::12]).moment(hours[0])
 
 
 @pytest.mark.parametrize(

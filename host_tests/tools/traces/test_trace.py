@@ -43,7 +43,7 @@ def contiguous(rows):
 
 def test_rows_are_exact_and_the_last_lasts_as_long_as_the_one_before(trace):
     found = trace("2027-01-31 07:00,0.29,-3.5,99000", "2027-01-31T05:30Z,1.000000007,2,")
-    assert found.rows == [
+    assert list(found.rows) == [
         (datetime(2027, 1, 31, 5, tzinfo=UTC), HOUR_MS // 2, 290_000_000, -3.5, 99_000, 2),
         (datetime(2027, 1, 31, 5, 30, tzinfo=UTC), HOUR_MS // 2, 1_000_000_007, 2, None, 3),
     ]

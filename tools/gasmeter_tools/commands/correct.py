@@ -9,13 +9,21 @@ from rich.console import Console
 from rich.progress import track
 
 from ..desk.places import Places
-from ..desk.readings import ERROR, READINGS, Corrector, Value
+from ..desk.readings import ERROR, READINGS, ROLES, Corrector, Value
 from ..errors import InputError
 from ..site.config import gather
-from ..tables import Record, RowError, open_table
+from ..tables import Choice, Record, RowError, open_table
 from ..views.listing import print_listing
 from ..views.output import format_option, warn
-from .options import IN_FILE, altitude_option, city_option, config_option, method_option
+from .options import (
+    IN_FILE,
+    altitude_option,
+    city_option,
+    column_option,
+    config_option,
+    method_option,
+    where_option,
+)
 
 
 def _with_progress(records: Iterable[Record]) -> Iterable[Record]:
@@ -30,6 +38,8 @@ def _with_progress(records: Iterable[Record]) -> Iterable[Record]:
 @method_option
 @city_option
 @config_option
+@column_option
+@where_option
 @click.option(
     "--keep-going",
     is_flag=True,
@@ -42,6 +52,8 @@ def correct(
     method: str | None,
     city: str | None,
     config: Path | None,
+    columns: tuple[str, ...],
+    where: tuple[str, ...],
     keep_going: bool,
     output_format: str,
 ) -> None:
@@ -49,9 +61,14 @@ def correct(
 
     READINGS is a table with the columns meter, month, volume_m3, temperature_c, and altitude_m or
     city. Other columns are passed through. --altitude and --city serve rows that have neither.
+    A ROLE is month, volume, temperature, meter, altitude or city.
+
+    \b
+    Example:
+      gasmeter correct examples/readings.csv
     """
     places = Places(gather(config, altitude, method, city, city_is_fallback=True))
-    table = open_table(readings, READINGS)
+    table = open_table(readings, READINGS, choice=Choice.parse(columns, where, ROLES))
     corrector = Corrector(table, places)
     totals: dict[str, float] = {}
     bad_rows = 0
@@ -71,10 +88,11 @@ def correct(
                 yield [*row, None] if keep_going else row
         totals["volume_m3"] = corrector.volume_ml / 1e6
         totals["base_volume_m3"] = corrector.base_volume_l / 1000
+        corrector.doubts.report()
         for note in table.notes:
             warn(note)
 
-    columns = [*corrector.columns, ERROR] if keep_going else corrector.columns
-    print_listing("readings", columns, rows(), totals, output_format)
+    headings = [*corrector.columns, ERROR] if keep_going else corrector.columns
+    print_listing("readings", headings, rows(), totals, output_format)
     if bad_rows:
         raise InputError(f"{table.name}: rows that could not be converted: {bad_rows}")

@@ -5,13 +5,16 @@ from pathlib import Path
 
 import click
 
+from ..desk.climate import Climate, read_climate
+from ..desk.compensator import fit_scale
 from ..desk.region import SITES, fit_lines, sites_of
-from ..desk.site import altitude_in_name, check_station_pressure, fit_pair, modelled_pa, read_site
+from ..desk.site import altitude_in_name, check_station_pressure, fit_pair, modelled_pa
 from ..errors import InputError
-from ..site.config import Given, gather, resolve
+from ..site.config import Given, gather, resolve, warnings_for
 from ..tables import open_table
+from ..traces.air_pressure import Altitudes
 from ..views.output import Row, format_option, print_csv, print_json, print_pairs, print_table, warn
-from .options import IN_FILE, altitude_option, config_option
+from .options import IN_FILE, altitude_option, config_option, station_altitude_option
 
 _EXTRA = ("numpy", "scipy", "pyaga8")
 
@@ -29,23 +32,45 @@ def _print_data(summary: Row, key: str, rows: Sequence[Row], output_format: str)
         print_csv([{**summary, **row} for row in rows])
 
 
+def _read_site(
+    file: Path, given: dict[str, Given], station_m: float | None, *, with_pressure: bool
+) -> tuple[Climate, dict[str, Given]]:
+    """A site's means, and its settings with the altitude that its file gives, if none was."""
+    given = {key: value for key, value in given.items() if key not in ("method", "city", "fc", "a")}
+
+    def with_altitude(altitude_m: float | None) -> dict[str, Given]:
+        in_file = {"altitude_m": Given(altitude_m, f"{file}: altitude_m")}
+        return given if altitude_m is None else in_file | given
+
+    named_m = altitude_in_name(file)
+    settings = resolve({"altitude_m": Given(0, "")} | given).settings
+    altitudes = Altitudes(
+        settings.altitude_mm / 1000 if "altitude_m" in given else named_m, station_m
+    )
+    climate = read_climate(file, settings, altitudes, with_pressure=with_pressure)
+    return climate, with_altitude(named_m if climate.altitude_m is None else climate.altitude_m)
+
+
 @fit.command()
 @click.argument("file", type=IN_FILE)
 @altitude_option
+@station_altitude_option
 @config_option
 @format_option
-def site(file: Path, altitude: float | None, config: Path | None, output_format: str) -> None:
+def site(
+    file: Path,
+    altitude: float | None,
+    station_altitude: float | None,
+    config: Path | None,
+    output_format: str,
+) -> None:
     """Fit fc and a to one site.
 
-    FILE is twelve monthly means (month, temperature_c, pressure_pa), a trace or an rp5 export.
+    FILE is twelve monthly means (month, temperature_c, pressure_pa), a trace or a weather file.
     Given the altitude, it refuses sea-level pressure in place of station pressure.
     """
     given = gather(config, altitude)
-    given = {key: value for key, value in given.items() if key not in ("method", "city", "fc", "a")}
-    means, listed_m, notes = read_site(file, resolve({"altitude_m": Given(0, "")} | given).settings)
-    altitude_m = altitude_in_name(file) if listed_m is None else listed_m
-    if altitude_m is not None:
-        given.setdefault("altitude_m", Given(altitude_m, f"{file}: altitude_m"))
+    (means, _, notes), given = _read_site(file, given, station_altitude, with_pressure=True)
     if "altitude_m" in given:
         notes += check_station_pressure(str(file), means, resolve(given).settings)
     fc, a = (round(value, 4) for value in fit_pair(means))
@@ -69,6 +94,58 @@ def site(file: Path, altitude: float | None, config: Path | None, output_format:
         click.echo(f'\n# For the settings file:\nmethod = "city"\nfc = {fc}\na = {a}')
     else:
         _print_data({"fc": fc, "a": a}, "months", months, output_format)
+
+
+@fit.command(short_help="Fit a temperature compensator's scale to formula 13.")
+@click.argument("file", type=IN_FILE)
+@altitude_option
+@config_option
+@format_option
+def compensator(
+    file: Path, altitude: float | None, config: Path | None, output_format: str
+) -> None:
+    """Fit a mechanical temperature compensator's scale to formula 13.
+
+    FILE is a site's twelve monthly temperatures (month, temperature_c), a trace or a weather file.
+    The result is the straight scale k(T) that comes closest, and what it still gets wrong.
+
+    \b
+    Example:
+      gasmeter fit compensator examples/monthly_means.csv --altitude 180
+    """
+    climate, given = _read_site(file, gather(config, altitude), None, with_pressure=False)
+    settings = resolve(given, str(config or "")).settings
+    scale = fit_scale(str(file), climate.means, settings)
+    for note in climate.notes + warnings_for(settings):
+        warn(note)
+    months = [
+        {
+            "month": month.month,
+            "temperature_c": round(month.temperature_c, 2),
+            "formula13_factor": round(month.formula13, 6),
+            "formula12_factor": round(month.formula12, 6),
+            "scale_factor": round(month.scale, 6),
+            "formula12_error_percent": round(month.error_percent(month.formula12), 2) or 0.0,
+            "scale_error_percent": round(month.error_percent(month.scale), 2) or 0.0,
+        }
+        for month in scale.months
+    ]
+    worst_percent = round(scale.worst.error_percent(scale.worst.scale), 2)
+    if output_format == "table":
+        print_table(months)
+        click.echo(
+            f"\nThe best straight scale is k = {scale.factor_at_0_c} {scale.factor_per_c:+.8f} * t,"
+            f" with t in °C.\nIt is furthest from formula 13 in month {scale.worst.month}, "
+            f"by {worst_percent:+.2f} %."
+        )
+        return
+    summary = {
+        "factor_at_0_c": scale.factor_at_0_c,
+        "factor_per_c": scale.factor_per_c,
+        "worst_month": scale.worst.month,
+        "worst_error_percent": worst_percent,
+    }
+    _print_data(summary, "months", months, output_format)
 
 
 @fit.command()

@@ -1,7 +1,9 @@
 """Command-line options that several commands share."""
 
 import re
+from math import isnan
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -13,8 +15,36 @@ ARCHIVES = ("months", "periods", "days", "hours", "events", "changes")
 IN_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 OUT_FILE = click.Path(dir_okay=False, path_type=Path)
 
+
+class FiniteRange(click.FloatRange):
+    """click's own range lets `nan` through."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        return self.fail(f"{value} is not a number", param, ctx) if isnan(number) else number
+
+
 altitude_option = click.option(
     "--altitude", type=float, metavar="H", help="Height above sea level in metres."
+)
+station_altitude_option = click.option(
+    "--station-altitude",
+    type=FiniteRange(-500, 6000),
+    metavar="H",
+    help="The weather station's height in metres, if its file does not give it.",
+)
+column_option = click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="ROLE=HEADING",
+    help="Say which column holds what; may be repeated.",
+)
+where_option = click.option(
+    "--where",
+    multiple=True,
+    metavar="HEADING=VALUE",
+    help="Read only the rows with this value; may be repeated.",
 )
 method_option = click.option(
     "--method",

@@ -1,12 +1,13 @@
 """`gasmeter simulate`."""
 
 import sys
-from datetime import tzinfo
 from pathlib import Path
 
 import click
 from rich.console import Console
 from rich.progress import Progress
+
+from gasmeter.settings import Settings
 
 from ..errors import InputError
 from ..readings.image import blank_image, exclusive, load_image, open_ledger, save_image
@@ -29,14 +30,18 @@ from .options import (
     config_option,
     html_option,
     method_option,
+    station_altitude_option,
 )
 
 
-def _trace(trace: Path | None, weather: Path | None, zone: tzinfo) -> Trace:
+def _trace(
+    trace: Path | None, weather: Path | None, settings: Settings, station_m: float | None
+) -> Trace:
+    zone = MeterZone(settings)
     if trace and weather:
         raise InputError("--weather makes its own trace: give it or TRACE, but not both")
     if weather:
-        return trace_from_weather(weather, zone)
+        return trace_from_weather(weather, zone, settings.altitude_mm / 1000, station_m)
     return read_trace(trace, zone) if trace else builtin_year(zone)
 
 
@@ -52,7 +57,8 @@ def _trace(trace: Path | None, weather: Path | None, zone: tzinfo) -> Trace:
     "--power-cuts", type=click.IntRange(0, 100_000), default=0, help="Cut the power this often."
 )
 @click.option("--seed", type=int, default=0, help="Decides when the cuts come.")
-@click.option("--weather", type=IN_FILE, help="An rp5 export, with a made-up heating demand.")
+@click.option("--weather", type=IN_FILE, help="A weather file, with a made-up heating demand.")
+@station_altitude_option
 @click.option("--board", default=REFERENCE_BOARD, show_default=True, help="The virtual board.")
 @click.option("--single-reed", is_flag=True, help="Wire one reed in place of two channels.")
 @html_option
@@ -68,6 +74,7 @@ def simulate(
     power_cuts: int,
     seed: int,
     weather: Path | None,
+    station_altitude: float | None,
     board: str,
     single_reed: bool,
     html: Path | None,
@@ -85,7 +92,7 @@ def simulate(
         base = before.state.settings if before.state.revision else None
         resolved = configs.resolve(given, str(config or ""), base)
         settings = resolved.settings
-        trace = _trace(trace_file, weather, MeterZone(settings))
+        trace = _trace(trace_file, weather, settings, station_altitude)
         check_flow(trace, settings.litres_per_pulse)
         if flash and not before.new:
             check_continuation(before, flash, trace, settings)

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 from ..site.published import published_table
 from ..tables import Column, Layout, Table
-from ..tables.columns import folded
+from ..tables.words import folded
 from .gas import MOLAR_MASS_G_PER_MOL, Composition
 
 _ALSO_KNOWN_AS = {

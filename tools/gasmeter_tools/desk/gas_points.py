@@ -1,15 +1,18 @@
 """The points that `fit gas` is given in a table."""
 
+from dataclasses import replace
+
 from ..errors import InputError
 from ..models import ZERO_C_K
-from ..tables import Column, Layout, Record, Table
+from ..tables import Column, Layout, Record, Table, counted
 from ..tables.quantities import TEMPERATURE
-from ..traces.trace import counted
+from ..tables.units import CELSIUS, FAHRENHEIT
 from .gas import Range, State, in_range
 
 Point = tuple[State, dict[str, float]]
 
 _PRESSURE = Column("pressure_mpa", ("pressure", "p", "тиск"), ("mpa", "мпа"))
+_CELSIUS = replace(TEMPERATURE, convertible=(CELSIUS, FAHRENHEIT))  # kelvin is read as it is
 _KELVIN = Column("temperature_k", ("temperature", "t", "температура"), ("k", "к"))
 _DENSITY = Column("density", ("relativedensity", "d", "густина"))
 _HYDROGEN = Column("hydrogen", ("hydrogenfraction", "h2", "x", "водень"))
@@ -20,7 +23,7 @@ _PROPERTIES = (
 )
 POINTS = tuple(
     Layout("a table of points", (_PRESSURE, temperature, _DENSITY), (_HYDROGEN, *_PROPERTIES))
-    for temperature in (TEMPERATURE, _KELVIN)
+    for temperature in (_CELSIUS, _KELVIN)
 )
 
 # Wider than the published ranges, so that a refit can extend them. These catch a wrong unit.

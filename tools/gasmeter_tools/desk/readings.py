@@ -9,17 +9,21 @@ from ..tables.quantities import (
     ALTITUDE,
     CITY,
     MONTH,
+    PRESSURE,
     TEMPERATURE,
     VOLUME,
     gas_temperature_c,
     month_of,
 )
+from ..tables.words import says
+from .doubts import Doubts
 from .places import Places
 
 _METER = Column("meter", ("лічильник", "счетчик"), numeric=False)
 READINGS = Layout(
     "a list of readings", (MONTH, VOLUME, TEMPERATURE), (_METER, ALTITUDE, CITY), max_mb=2000
 )
+ROLES = tuple(column.role for column in READINGS.columns)
 MAX_VOLUME_M3 = 100_000_000
 RESULTS = ("method", "factor", "base_volume_m3")
 ERROR = "error"
@@ -61,6 +65,13 @@ class Corrector:
         self.columns: Sequence[str] = [*sources, *RESULTS]
         self._slots = {name: slot for slot, name in enumerate(sources)}
         self.volume_ml = self.base_volume_l = 0
+        self.doubts = Doubts(table)
+        for heading in table.headings:
+            if says(PRESSURE.resembles, heading):
+                table.note(
+                    f"the column {heading!r} is only passed through: the method gives the "
+                    "pressure. `gasmeter statement` converts with a measured one"
+                )
 
     def convert(self, record: Record) -> list[Value]:
         """RowError says why a row cannot be converted."""
@@ -81,6 +92,9 @@ class Corrector:
             if warning not in self._warned:
                 self._warned.add(warning)
                 table.note(f"first at row {record.line}: {warning}")
+        self.doubts.watch_volume(record.line, table.text(record, _METER), month, volume_m3)
+        outdoors = place.method in ("formula13", "city")
+        self.doubts.watch_temperature(record.line, month, temperature_c, outdoors)
         factor = place.converter.factor(month, ratio(round(temperature_c * 1e4)))
         volume_ml = round(volume_m3 * 1e6)
         base_l = divide(volume_ml * factor, UNIT_FACTOR * 1000)

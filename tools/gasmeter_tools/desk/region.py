@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..site.config import Given, resolve
-from ..tables import Column, Layout, Table
+from ..tables import Column, Layout, Table, counted
 from ..tables.quantities import ALTITUDE
-from ..traces.trace import counted
 
 # The published lines follow only from the unrounded pairs, so those columns come first.
 _FC = Column("fc", ("fcunrounded", "fc"), ("paperk", "pak"))

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
-from .columns import folded
+from .units import ALL_UNITS, unit_spelt
+from .words import folded
 
 _MAX_CHARS = 40
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,17})?")
@@ -35,6 +36,12 @@ def _parts(text: str) -> re.Match[str] | None:
     if text[:1] == "(" and text[-1:] == ")":
         text = "-" + text[1:-1]
     return _NUMBER.fullmatch(text) if len(text) <= _MAX_CHARS else None
+
+
+def is_number(text: str) -> bool:
+    """Whether it has a number's shape, in any way of writing one, with or without a unit."""
+    parts = _parts(text)
+    return bool(parts and (not parts["unit"] or unit_spelt(folded(parts["unit"]), ALL_UNITS)))
 
 
 def marks_shown(cells: Iterable[str]) -> set[str]:

@@ -1,32 +1,36 @@
-"""From a file to numbered rows of text, whether it is CSV, gzipped CSV or a workbook."""
+"""From a file to numbered rows of text, whether it is CSV, JSON or a workbook, gzipped or not."""
 
 import csv
 import gzip
+import json
 import os
 import re
 import tempfile
 import weakref
 import zlib
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
 from typing import Protocol
 
 from ..errors import InputError
 from . import encoding
+from .json_grid import JsonGrid
 
 MAX_LINE_CHARS = 100_000
+MAX_JSON_MB = 20  # it is read whole
 MB = 1_000_000
 
 Cells = tuple[int, list[str]]
 
 _PADDING = " \t\r\n\0\xa0\u202f\u200b\ufeff"
 _UNDECODED = re.compile("[\udc80-\udcff]")
-_NOT_TABLES = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
-    b"%PDF": "a PDF",
-}
+_GZIP = b"\x1f\x8b"
+_PDF = b"%PDF"
+_XLS = b"\xd0\xcf\x11\xe0"
+_XLSX = b"PK\x03\x04"
+_JSON_START = re.compile(r'[\s\ufeff]*(\{\s*["}]|\[\s*[{\]])')
 
 
 class Grid(Protocol):
@@ -53,7 +57,7 @@ class Source:
         self._max_mb = max_mb
         if not path.is_file():
             self._spool(compressed=False)
-        if self._head().startswith(b"\x1f\x8b"):
+        if self._head().startswith(_GZIP):
             self._spool(compressed=True)
         self.check_size(max_mb)
 
@@ -75,25 +79,55 @@ class Source:
             raise InputError(f"{self.name}: a damaged gzip file: {error}") from None
         self.path = Path(copy)
 
+    def note(self, message: str) -> None:
+        if (text := f"{self.name}: {message}") not in self.notes:
+            self.notes.append(text)
+
     def check_size(self, max_mb: int) -> None:
         if self.path.stat().st_size > max_mb * MB:
             raise InputError(f"{self.name}: larger than the limit of {max_mb} MB; split it")
 
+    @property
+    def is_workbook(self) -> bool:
+        return self._head() in (_XLS, _XLSX)
+
+    @cached_property
+    def _codec(self) -> str:
+        return encoding.detect(self.path)
+
+    def json(self) -> object | None:
+        """What the file holds, if it is JSON."""
+        with self.path.open(encoding=self._codec, errors="replace") as file:
+            if not _JSON_START.match(file.read(MAX_LINE_CHARS)):
+                return None
+            self.check_size(MAX_JSON_MB)
+            file.seek(0)
+            try:
+                document: object = json.loads(file.read().lstrip("\ufeff"))
+            except (ValueError, RecursionError) as error:
+                raise InputError(f"{self.name}: not valid JSON: {error}") from None
+        return document
+
     def grids(self) -> list[Grid]:
         head = self._head()
-        if head in _NOT_TABLES:
-            raise InputError(f"{self.name}: this is {_NOT_TABLES[head]}; save it as xlsx or CSV")
-        if head == b"PK\x03\x04":
+        if head == _PDF:
+            raise InputError(f"{self.name}: this is a PDF; save it as xlsx or CSV")
+        if head == _XLS:
+            from .old_workbook import old_sheets
+
+            return list(old_sheets(self))
+        if head == _XLSX:
             from .workbook import sheets  # openpyxl is slow to import
 
             return list(sheets(self, self._max_mb))
-        codec = encoding.detect(self.path)
-        if codec == encoding.LEGACY:
-            self.notes.append(
-                f"{self.name}: not UTF-8, so read as Windows-1251; "
+        if (document := self.json()) is not None:
+            return [JsonGrid(self.name, document)]
+        if self._codec in encoding.LEGACY:
+            self.note(
+                f"not UTF-8, so read as {encoding.LEGACY[self._codec]}; "
                 "if names come out wrong, save it as UTF-8"
             )
-        return [_Text(self, codec, separator) for separator in ",;\t|"]
+        return [_Text(self, self._codec, separator) for separator in ",;\t|"]
 
 
 class _Text:

@@ -1,21 +1,57 @@
-"""Finds a table's header, and gives its rows one at a time."""
+"""A table whose header has been found, and its rows one at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from functools import partial
-from itertools import islice
-from pathlib import Path
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from ..errors import InputError
-from .columns import Column, Layout, folded, locate, near_misses
+from .choice import NO_CHOICE, Choice, position_of, unwrapped
+from .column_unit import ColumnUnit
+from .columns import Column, Layout
 from .numbers import NumberReader, marks_shown
 from .source import Cells, Grid, Source
 from .times import TimeReader
+from .units import unit_spelt
+from .words import folded, listed
 
-HEADER_WITHIN_ROWS = 100
 _SAMPLE_ROWS = 2000  # enough to see how the file writes its numbers
-_TOTALS = {"total", "totals", "grandtotal", "sum", "разом", "всього", "усього", "итого", "всего"}
-_NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "н/д"}
+_TOTALS = {
+    *("total", "totals", "grandtotal", "sum", "totaal", "summe", "gesamt"),
+    *("разом", "всього", "усього", "итого", "всего"),
+}
+_NO_VALUE = {
+    *("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "н/д"),
+    *("unavailable", "unknown"),
+}
+
+
+def is_value(cell: str) -> bool:
+    return cell.lower() not in _NO_VALUE
+
+
+def counted(lines: list[int]) -> str:
+    """`3 rows (first: row 7)`, for a note."""
+    return Tally(len(lines), min(lines)).text
+
+
+class Tally:
+    """Counts rows for a note, without keeping them."""
+
+    def __init__(self, count: int = 0, first: int = 0) -> None:
+        self.count = count
+        self.first = first
+
+    def add(self, line: int) -> None:
+        self.first = min(self.first, line) if self.count else line
+        self.count += 1
+
+    @property
+    def text(self) -> str:
+        if self.count == 1:
+            return f"1 row (row {self.first})"
+        return f"{self.count} rows (first: row {self.first})"
 
 
 class RowError(InputError):
@@ -35,35 +71,68 @@ class Record(NamedTuple):
 class Table:
     """Can be iterated many times, in constant memory. `notes` grows as it is read."""
 
-    def __init__(self, source: Source, grid: Grid, layout: Layout, header: Cells) -> None:
+    def __init__(
+        self,
+        source: Source,
+        grid: Grid,
+        layout: Layout,
+        header: Cells,
+        positions: Mapping[str, int],
+        choice: Choice = NO_CHOICE,
+    ) -> None:
         self.name = source.name
         self.notes = source.notes
+        self.note = source.note
         self.layout = layout
         self.header_line, self.headings = header
+        self.positions = positions
         self._grid = grid
+        self._choice = choice
+        self._units_row: list[str] = []
         try:
-            self.positions = locate(layout, self.headings)
+            self._is_chosen = choice.row_filter(self.headings)
+            self.sample = [cells for _, cells in islice(self._chosen_rows(), _SAMPLE_ROWS)]
+            self.units = self._column_units()
         except ValueError as error:
             raise self.error(self.header_line, str(error)) from None
-        for miss in near_misses(layout, self.headings, self.positions):
-            self.note(miss)
-        sample = [cells for _, cells in islice(self._filled_rows(), _SAMPLE_ROWS)]
-        if not sample:
-            raise InputError(f"{self.name}: no rows below the header")
-        self._widest = max(len(self.headings), min(map(len, sample)))
-        self._narrowest = max(self.positions[column.key] for column in layout.required) + 1
-        self._numbers = self._number_readers(sample)
+        if not self.sample:
+            raise self._no_rows()
+        self._widest = max(len(self.headings), min(map(len, self.sample)))
+        self._narrowest = max((positions[column.key] for column in layout.required), default=0) + 1
+        self._numbers = self._number_readers()
 
-    def _number_readers(self, sample: list[list[str]]) -> dict[str, NumberReader]:
+    def _no_rows(self) -> InputError:
+        rows = [cells for _, cells in islice(self._filled_rows(), _SAMPLE_ROWS)]
+        if not rows:
+            return InputError(f"{self.name}: no rows below the header")
+        seen = []
+        for name in dict(self._choice.where):
+            at = position_of(name, self.headings)
+            values = Counter(unwrapped(cells[at]) for cells in rows if at < len(cells))
+            seen.append(f"{name!r} holds {listed(list(values)) or 'nothing'}")
+        return InputError(f"{self.name}: --where leaves no rows; {'; '.join(seen)}")
+
+    def _column_units(self) -> dict[str, ColumnUnit]:
+        used = self.positions.values()
+        unused = {at: heading for at, heading in enumerate(self.headings) if at not in used}
+        units = {}
+        for column in self.layout.columns:
+            if column.convertible and column in self:
+                under = dict(enumerate(self._units_row)).get(self.positions[column.key], "")
+                units[column.key] = ColumnUnit(column, self.heading(column), under, self.note)
+                units[column.key].look_beside(unused, self.sample)
+        return units
+
+    def _number_readers(self) -> dict[str, NumberReader]:
         columns = [c for c in self.layout.columns if c.numeric and c in self]
         marks = {}
         for column in columns:
             at = self.positions[column.key]
-            marks[column] = marks_shown({cells[at] for cells in sample if at < len(cells)})
+            marks[column] = marks_shown({cells[at] for cells in self.sample if at < len(cells)})
         anywhere = set().union(*marks.values())
         return {
             column.key: NumberReader(
-                column.units,
+                self.units[column.key].usual.spellings if column.convertible else column.units,
                 marks=own or anywhere,
                 may_group=bool(own) or not column.any_size,
                 usual="," if self._grid.separator == ";" else ".",
@@ -75,9 +144,13 @@ class Table:
     def __contains__(self, column: Column) -> bool:
         return column.key in self.positions
 
-    def note(self, message: str) -> None:
-        if (text := f"{self.name}: {message}") not in self.notes:
-            self.notes.append(text)
+    def heading(self, column: Column) -> str:
+        return self.headings[self.positions[column.key]]
+
+    def preamble(self) -> list[list[str]]:
+        """The rows above the header, without the empty ones."""
+        above = takewhile(lambda row: row[0] <= self.header_line, self._grid.rows())
+        return [cells for _, cells in above if any(cells) and cells != self.headings]
 
     def _note_on(self, column: Column, message: str) -> None:
         self.note(f"{column.key} {message}")
@@ -86,14 +159,15 @@ class Table:
         return RowError(self.name, line, cause)
 
     def _is_units(self, cells: list[str]) -> bool:
-        """A row of units under the header. One that names a wrong unit stays, and is refused."""
+        """A row of units under the header. One that names an unknown unit stays, and is refused."""
         found = [
             (folded(cells[at]), column)
             for column in self.layout.columns
             if (at := self.positions.get(column.key, len(cells))) < len(cells)
         ]
         return not any(cell[:1].isdigit() for cell in cells) and all(
-            not unit or unit in column.units for unit, column in found
+            not unit or unit in column.units or unit_spelt(unit, column.convertible)
+            for unit, column in found
         )
 
     def _filled_rows(self) -> Iterator[Cells]:
@@ -101,11 +175,33 @@ class Table:
         for line, cells in self._grid.rows(self.header_line):
             if not any(cells) or cells == self.headings or cells == ["```"]:
                 continue
+            if self.layout.starts_another(cells):
+                return
             if first and self._is_units(cells):
+                self._units_row = cells
                 self.note(f"row {line} holds units, and is skipped")
             else:
                 yield line, cells
             first = False
+
+    def _chosen_rows(self) -> Iterator[Cells]:
+        rows = self._filled_rows()
+        return (row for row in rows if self._is_chosen(row[1])) if self._choice.where else rows
+
+    def _convertible_rows(self, rows: Iterator[Cells], unit: ColumnUnit) -> Iterator[Cells]:
+        """Without the rows that a column of units gives to another quantity, such as energy."""
+        left_out: dict[str, Tally] = {}
+        any_kept = False
+        for line, cells in rows:
+            if (own := unit.of(cells)).scale:
+                any_kept = True
+                yield line, cells
+            else:
+                left_out.setdefault(unit.cannot_convert(own), Tally()).add(line)
+        if not any_kept:
+            raise InputError(f"{self.name}: every row is {' or '.join(left_out)}")
+        for cause, tally in left_out.items():
+            self.note(f"left out: {tally.text} {cause}")
 
     def _record(self, line: int, cells: list[str]) -> Record:
         width, separator, fault = len(self.headings), self._grid.separator, ""
@@ -124,7 +220,10 @@ class Table:
 
     def records(self) -> Iterator[Record]:
         """Every row of data, faulty or not."""
-        rows = self._filled_rows()
+        rows = self._chosen_rows()
+        for unit in self.units.values():
+            if unit.position is not None:
+                rows = self._convertible_rows(rows, unit)
         line, cells = next(rows)
         for following in rows:
             yield self._record(line, cells)
@@ -146,14 +245,18 @@ class Table:
         return "" if at is None else record.cells[at]
 
     def has_value(self, record: Record, column: Column) -> bool:
-        return self.text(record, column).lower() not in _NO_VALUE
+        return is_value(self.text(record, column))
 
     def digits(self, record: Record, column: Column) -> str:
-        """A number as exact text, for float() or Decimal()."""
+        """A number in the column's own unit, as exact text for float() or Decimal()."""
         try:
-            return self._numbers[column.key].plain(record.cells[self.positions[column.key]])
+            digits = self._numbers[column.key].plain(record.cells[self.positions[column.key]])
         except ValueError as error:
             raise self.error(record.line, f"{column.key} {error}") from None
+        if not column.convertible:
+            return digits
+        unit = self.units[column.key].of(record.cells)
+        return digits if unit is column.convertible[0] else unit.to_ours(digits)
 
     def number(self, record: Record, column: Column) -> float:
         return float(self.digits(record, column))
@@ -163,43 +266,3 @@ class Table:
 
     def time_reader(self, column: Column) -> TimeReader:
         return TimeReader(lambda: (self.text(record, column) for record in self.records()))
-
-
-def _no_header(name: str, layouts: Sequence[Layout], heads: list[list[Cells]]) -> InputError:
-    rows = [row for head in heads for row in head if any(row[1])]
-    if not rows:
-        return InputError(f"{name}: the file is empty")
-    (line, cells), layout = max(
-        ((row, layout) for row in rows for layout in layouts),
-        key=lambda pair: len(pair[1].required) - len(pair[1].missing(pair[0][1])),
-    )
-    missing = layout.missing(cells)
-    if len(missing) == len(layout.required):
-        kinds = "; ".join(layout.describe() for layout in layouts)
-        return InputError(f"{name}: no header in the first {HEADER_WITHIN_ROWS} rows; {kinds}")
-    try:
-        hints = near_misses(layout, cells, locate(layout, cells))
-    except ValueError as error:
-        return RowError(name, line, str(error))
-    absent = " or ".join(column.key for column in missing)
-    return RowError(name, line, f"no column {absent}; {hints[0] if hints else layout.describe()}")
-
-
-def open_table(path: Path, *layouts: Layout) -> Table:
-    """The table in a file, as the first of the layouts that its header fits."""
-    source = Source(path, max(layout.max_mb for layout in layouts))
-    heads, found = [], []
-    for grid in source.grids():
-        heads.append(list(islice(grid.rows(), HEADER_WITHIN_ROWS)))
-        fits = ((row, kind) for row in heads[-1] for kind in layouts if not kind.missing(row[1]))
-        if fit := next(fits, None):
-            found.append((grid, *fit))
-    if not found:
-        raise _no_header(source.name, layouts, heads)
-    grid, header, layout = found[0]
-    source.check_size(layout.max_mb)
-    table = Table(source, grid, layout, header)
-    if grid.sheet and len(found) > 1:
-        others = ", ".join(repr(other.sheet) for other, _, _ in found[1:])
-        table.note(f"only the sheet {grid.sheet!r} is read, not {others}")
-    return table

@@ -1,9 +1,11 @@
-"""Puts the rows of a table in order of time."""
+"""Puts the rows of a table in order of time. Times are kept in arrays, as milliseconds of Unix."""
 
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import lru_cache
 from itertools import pairwise
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from ..site.zones import FIRST_YEAR, LAST_YEAR
 from .columns import Column
@@ -11,6 +13,11 @@ from .table import Record, Table
 from .times import TimeReader, is_clock
 
 MAX_SPAN_YEARS = 30
+
+MILLISECOND = timedelta(milliseconds=1)
+MINUTE_MS = 60_000
+HOUR_MS = 3_600_000
+DAY_MS = 86_400_000
 
 TIME = Column(
     "time",
@@ -20,71 +27,163 @@ TIME = Column(
 )
 DATE = Column("date", ("дата",), numeric=False)  # for a time column that holds only the clock
 
-T = TypeVar("T")
+_UNIX = datetime(1970, 1, 1)
+_UNIX_UTC = _UNIX.replace(tzinfo=UTC)
+_QUARTER_HOUR_MS = HOUR_MS // 4  # no clock changes within one
+_NO_OFFSET = -(2**31)
 
 
-class Timed(NamedTuple, Generic[T]):
-    moment: datetime
-    line: int
-    value: T
+def unix_ms(moment: datetime) -> int:
+    """Of an instant; or, if it is naive, of what the clock on the wall shows."""
+    return (moment - (_UNIX_UTC if moment.tzinfo else _UNIX)) // MILLISECOND
 
 
-def with_times(table: Table) -> Iterator[tuple[datetime, Record]]:
-    """Each row with its time as written: naive, unless it has an offset."""
+def moment_at(instant_ms: int) -> datetime:
+    return _UNIX_UTC + instant_ms * MILLISECOND
+
+
+def wall_clock(wall_ms: int) -> datetime:
+    return _UNIX + wall_ms * MILLISECOND
+
+
+def in_our_years(table: Table, line: int, moment: datetime) -> datetime:
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+        raise table.error(line, f"time {moment} is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    return moment
+
+
+def time_getter(
+    table: Table, time: Column = TIME, date: Column = DATE
+) -> Callable[[Record], datetime]:
+    """Gives a row's time as written: naive, unless it has an offset."""
 
     def written(record: Record) -> str:
-        text = table.text(record, TIME)
-        if DATE in table and is_clock(text):
-            return f"{table.text(record, DATE)} {text}"
+        text = table.text(record, time)
+        if date in table and (not text or is_clock(text)):
+            return f"{table.text(record, date)} {text}".strip()
         return text
 
     reader = TimeReader(lambda: map(written, table.records()))
-    for record in table:
+
+    def time_of(record: Record) -> datetime:
         try:
             moment = reader.moment(written(record))
         except ValueError as error:
             raise table.error(record.line, f"time {error}") from None
-        if not FIRST_YEAR <= moment.year <= LAST_YEAR:
-            years = f"the years {FIRST_YEAR} to {LAST_YEAR}"
-            raise table.error(record.line, f"time {written(record)} is outside {years}")
-        yield moment, record
+        return in_our_years(table, record.line, moment)
+
+    return time_of
 
 
-def _instant(moment: datetime, zone: tzinfo, fold: int = 0) -> datetime:
-    return (moment if moment.tzinfo else moment.replace(tzinfo=zone, fold=fold)).astimezone(UTC)
+class Order(NamedTuple):
+    instants_ms: "array[int]"  # oldest first
+    lines: "array[int]"  # in the same order
+    written_at: Sequence[int]  # where the file has each
+
+    def arrange(self, *columns: "array[Any]") -> None:
+        """Put values that are in the file's order into this one."""
+        for column in filter(None, columns):
+            column[:] = array(column.typecode, map(column.__getitem__, self.written_at))
 
 
-def _disorder(before: Timed[T], row: Timed[T], zone: tzinfo) -> tuple[int, str]:
-    for each in (before, row):
-        if _instant(each.moment, zone, 1) < _instant(each.moment, zone):
-            return each.line, (
-                f"{each.moment} does not exist in the meter's time zone, where summer time begins "
-                "then; give the times an offset, or set timezone to a fixed one such as +02:00"
-            )
-    if row.moment == before.moment:
-        return row.line, f"time {row.moment} repeats row {before.line}"
-    return row.line, f"time runs backwards: {row.moment} after {before.moment} in row {before.line}"
+class Timeline:
+    """The times of a table's rows, as they were written."""
 
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self.walls_ms = array("q")
+        self._offsets_ms = array("i")
+        self._lines = array("I")
 
-def in_order(table: Table, rows: Iterable[Timed[T]], zone: tzinfo) -> list[Timed[T]]:
-    """Oldest first, in UTC. The file may run either way, but only one way."""
-    written = list(rows)
-    if len(written) < 2:
-        raise table.error(written[0].line, "one row has no length; a second row must end it")
-    instants = [_instant(row.moment, zone) for row in written]
-    if sum((a > b) - (a < b) for a, b in pairwise(instants)) > 0:
-        written.reverse()
-        instants.reverse()
-    for index in range(1, len(written)):
-        if instants[index] <= instants[index - 1]:
-            # The second pass through the hour that repeats when summer time ends?
-            instants[index] = _instant(written[index].moment, zone, fold=1)
-            if instants[index] <= instants[index - 1]:
-                raise table.error(*_disorder(written[index - 1], written[index], zone))
-        if instants[index] - instants[0] > timedelta(days=365.25 * MAX_SPAN_YEARS):
-            raise table.error(
-                written[index].line,
-                f"{written[index].moment} is more than the limit of {MAX_SPAN_YEARS} years "
-                f"after {written[0].moment} in row {written[0].line}",
-            )
-    return [Timed(at, row.line, row.value) for at, row in zip(instants, written, strict=True)]
+    def add(self, moment: datetime, line: int) -> None:
+        offset = moment.utcoffset()
+        offset_ms = 0 if offset is None else offset // MILLISECOND
+        self.walls_ms.append(unix_ms(moment) + offset_ms)
+        self._offsets_ms.append(_NO_OFFSET if offset is None else offset_ms)
+        self._lines.append(line)
+
+    def forget_offsets(self) -> None:
+        self._offsets_ms = array("i", [_NO_OFFSET]) * len(self._lines)
+
+    def start_days_at(self, hour: int) -> None:
+        """Move each bare date to the hour at which the meter's day begins."""
+        for index, offset_ms in enumerate(self._offsets_ms):
+            if offset_ms == _NO_OFFSET:
+                self.walls_ms[index] += hour * HOUR_MS
+
+    def written_offsets(self) -> dict[int, int]:
+        """For one instant in each day whose rows have an offset, that offset in milliseconds."""
+        by_day = {
+            wall_ms // DAY_MS: (wall_ms - offset_ms, offset_ms)
+            for wall_ms, offset_ms in zip(self.walls_ms, self._offsets_ms, strict=True)
+            if offset_ms != _NO_OFFSET
+        }
+        return dict(by_day.values())
+
+    def instants_in(self, zone: tzinfo) -> Callable[[int, int], int]:
+        """Gives the instant of a row, from its index and its fold, as datetime defines that."""
+
+        @lru_cache(maxsize=16)
+        def local_offset_ms(quarter: int, fold: int) -> int:
+            wall = wall_clock(quarter * _QUARTER_HOUR_MS).replace(fold=fold)
+            return (zone.utcoffset(wall) or timedelta()) // MILLISECOND
+
+        def instant_ms(index: int, fold: int) -> int:
+            wall_ms, offset_ms = self.walls_ms[index], self._offsets_ms[index]
+            if offset_ms == _NO_OFFSET:
+                offset_ms = local_offset_ms(wall_ms // _QUARTER_HOUR_MS, fold)
+            return wall_ms - offset_ms
+
+        return instant_ms
+
+    def _disorder(self, before: int, index: int, zone: tzinfo) -> tuple[int, str]:
+        instant_ms = self.instants_in(zone)
+        for each in (before, index):
+            if instant_ms(each, 1) < instant_ms(each, 0):
+                return self._lines[each], (
+                    f"{wall_clock(self.walls_ms[each])} does not exist in the meter's time zone, "
+                    "where summer time begins then; give the times an offset, or set timezone "
+                    "to a fixed one such as +02:00"
+                )
+        earlier, later = (wall_clock(self.walls_ms[each]) for each in (before, index))
+        if instant_ms(before, 0) == instant_ms(index, 0):
+            return self._lines[index], f"time {later} repeats row {self._lines[before]}"
+        cause = f"time runs backwards: {later} after {earlier} in row {self._lines[before]}"
+        return self._lines[index], cause
+
+    def in_order(
+        self, zone: tzinfo, *, repeats: bool = False, alone: bool = False, sort: bool = False
+    ) -> Order:
+        """The file may run either way, but only one way. `zone` is for times with no offset.
+
+        `repeats` lets two rows have the same time, `alone` lets there be only one row, and `sort`
+        lets them come in any order.
+        """
+        table, count = self._table, len(self._lines)
+        if count < 2 and not alone:
+            line = self._lines[0] if count else table.header_line
+            raise table.error(line, "one row has no length; a second row must end it")
+        instant_ms = self.instants_in(zone)
+        instants = array("q", (instant_ms(index, 0) for index in range(count)))
+        newest_first = sum((a > b) - (a < b) for a, b in pairwise(instants)) > 0
+        written_at: Sequence[int] = range(count)[:: -1 if newest_first else 1]
+        if sort:
+            written_at = array("I", sorted(written_at, key=instants.__getitem__))
+        order = Order(instants, self._lines[:], written_at)
+        order.arrange(order.instants_ms, order.lines)
+        latest_ms = instants[0] + 365.25 * MAX_SPAN_YEARS * DAY_MS
+        for at in range(1, count):
+            if instants[at] <= instants[at - 1]:
+                # The second pass through the hour that repeats when summer time ends?
+                instants[at] = instant_ms(written_at[at], 1)
+                step_ms = instants[at] - instants[at - 1]
+                if step_ms < 0 or not (step_ms or repeats):
+                    raise table.error(*self._disorder(written_at[at - 1], written_at[at], zone))
+            if instants[at] > latest_ms:
+                first, last = (wall_clock(self.walls_ms[written_at[each]]) for each in (0, at))
+                raise table.error(
+                    order.lines[at],
+                    f"{last} is more than the limit of {MAX_SPAN_YEARS} years "
+                    f"after {first} in row {order.lines[0]}",
+                )
+        return order

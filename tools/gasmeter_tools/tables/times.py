@@ -4,22 +4,22 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 from functools import cached_property, lru_cache
 
 _MONTH_NAMES = (
-    "january січень січня январь января",
-    "february лютий лютого февраль февраля",
-    "march березень березня март марта",
+    "january januari januar січень січня январь января",
+    "february februari februar лютий лютого февраль февраля",
+    "march maart mrt märz mrz березень березня март марта",
     "april квітень квітня апрель апреля",
-    "may травень травня май мая",
-    "june червень червня июнь июня",
-    "july липень липня июль июля",
-    "august серпень серпня август августа",
+    "may mei mai травень травня май мая",
+    "june juni червень червня июнь июня",
+    "july juli липень липня июль июля",
+    "august augustus серпень серпня август августа",
     "september вересень вересня сентябрь сентября",
-    "october жовтень жовтня октябрь октября",
+    "october oktober жовтень жовтня октябрь октября",
     "november листопад листопада ноябрь ноября",
-    "december грудень грудня декабрь декабря",
+    "december dezember грудень грудня декабрь декабря",
 )
 _MONTHS = {
     name[:length]: number
@@ -41,11 +41,15 @@ _DATES = [
         r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4}|\d\d)",
         r"(?P<first>\d\d?)/(?P<next>\d\d?)/(?P<year>\d{4}|\d\d)",
         r"(?P<first>\d\d?)-(?P<next>\d\d?)-(?P<year>\d{4})",
-        rf"(?P<day>\d\d?)[- ]{_NAME}[- ](?P<year>\d{{4}}|\d\d)",
+        r"(?P<year>20\d\d)(?P<month>[01]\d)(?P<day>[0-3]\d)",
+        rf"(?P<day>\d\d?)(?:-|\.? ){_NAME}[- ](?P<year>\d{{4}}|\d\d)",
         rf"{_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}})",
     )
 ]
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?(Z|[-+]\d\d:\d\d)?")
+_UNIX_TIME = re.compile(r"(1\d{9})(?:000)?")  # to 2033: a later one could be a date and hour
+_YEAR_OF_MONTH = re.compile(r"(20\d\d)|(?<=[^\W\d_])\.?[-/ ]?(\d\d)$")
+_TIMES_OF_A_LOG = 8  # in one day
 _EITHER_ORDER = re.compile(r"(\d\d?)[-/](\d\d?)[-/]\d\d")
 _MONTH_ONLY = [
     re.compile(pattern)
@@ -66,6 +70,35 @@ def _tidy(text: str) -> str:
 def is_clock(text: str) -> bool:
     """Whether this is a time of day with no date."""
     return len(text) < 30 and bool(re.fullmatch(_CLOCK, _tidy(text)))
+
+
+def _date_parts(tidy: str) -> dict[str, str] | None:
+    parts = next((m.groupdict() for form in _DATES if (m := form.fullmatch(tidy))), None)
+    return None if parts and "name" in parts and parts["name"] not in _MONTHS else parts
+
+
+def is_date(text: str) -> bool:
+    """Whether this has the shape of a date, with or without a time of day."""
+    return bool(_UNIX_TIME.fullmatch(text) or _date_parts(_tidy(text[:60])))
+
+
+def _month_alone(tidy: str) -> int | None:
+    for form in _MONTH_ONLY:
+        if match := form.fullmatch(tidy):
+            parts = match.groupdict()
+            month = _MONTHS.get(parts["name"], 0) if "name" in parts else int(parts["month"])
+            if 1 <= month <= 12:
+                return month
+    return None
+
+
+def month_start(text: str) -> datetime | None:
+    """The first day of a month that is written with its year and no day, such as 2027-01."""
+    tidy = _tidy(text[:60])
+    month, year = _month_alone(tidy), _YEAR_OF_MONTH.search(tidy)
+    if not (month and year):
+        return None
+    return datetime(int(year[1] or f"20{year[2]}"), month, 1)
 
 
 def _at_clock(day: datetime, parts: dict[str, str]) -> datetime:
@@ -93,14 +126,28 @@ class TimeReader:
 
     @cached_property
     def _orders(self) -> set[str]:
-        """Which of day and month some date in the column proves to come first."""
-        orders = set()
+        """Which of day and month the column shows to come first.
+
+        A number over 12 proves it. Failing that, in a log with many times to each date, the
+        number that goes up by one from date to date is the day.
+        """
+        proved, counted_up = set(), set()
+        last = 0, 0
+        times: set[str] = set()
         for cell in self._column():
-            if (match := _EITHER_ORDER.match(cell)) and (int(match[1]) > 12) != (
-                int(match[2]) > 12
-            ):
-                orders.add("day" if int(match[1]) > 12 else "month")
-        return orders
+            if not (match := _EITHER_ORDER.match(cell)):
+                continue
+            first, second = int(match[1]), int(match[2])
+            if (first > 12) != (second > 12):
+                proved.add("day" if first > 12 else "month")
+            if (first, second) != last:
+                change = abs(first - last[0]), abs(second - last[1])
+                if len(times) >= _TIMES_OF_A_LOG and sum(change) == 1:
+                    counted_up.add("day" if change[0] else "month")
+                last, times = (first, second), set()
+            if ":" in cell and len(times) < _TIMES_OF_A_LOG:
+                times.add(cell)
+        return proved or counted_up
 
     def _day_and_month(self, text: str, first: int, second: int) -> tuple[int, int]:
         if first == second or first > 12:
@@ -123,8 +170,9 @@ class TimeReader:
         if not text:
             raise ValueError("is empty")
         tidy = _tidy(text[:60])
-        parts = next((m.groupdict() for form in _DATES if (m := form.fullmatch(tidy))), None)
-        if parts is None or ("name" in parts and parts["name"] not in _MONTHS):
+        if unix := _UNIX_TIME.fullmatch(tidy):
+            return datetime.fromtimestamp(int(unix[1]), UTC)
+        if (parts := _date_parts(tidy)) is None:
             if re.fullmatch(r"\d{5}([.,]\d+)?", tidy):
                 cause = "looks like a spreadsheet's day number; format the column as dates"
             else:
@@ -144,12 +192,8 @@ class TimeReader:
     def _month(self, text: str) -> int:
         """1 to 12, from a month's number or name, a month of a year, or any date in it."""
         tidy = _tidy(text[:60])
-        for form in _MONTH_ONLY:
-            if match := form.fullmatch(tidy):
-                parts = match.groupdict()
-                month = _MONTHS.get(parts["name"], 0) if "name" in parts else int(parts["month"])
-                if 1 <= month <= 12:
-                    return month
+        if month := _month_alone(tidy):
+            return month
         if not text or re.fullmatch(r"\d{5}", tidy) or any(f.fullmatch(tidy) for f in _DATES):
             return self.moment(text).month
         raise ValueError(f"{text[:60]!r} is not a month such as 1, 2027-01, 01.2027 or January")

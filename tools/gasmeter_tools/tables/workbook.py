@@ -21,16 +21,22 @@ _MAX_UNPACKED_MB = 1000
 
 
 @contextmanager
-def _damage_named(name: str) -> Iterator[None]:
+def damage_named(name: str, kind: str = "xlsx") -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not use
             yield
     except InputError:
         raise
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
+    except Exception as error:  # the libraries pass on whatever their parsers raise
         raise InputError(
-            f"{name}: not a readable xlsx workbook ({error}); save it as xlsx or CSV"
+            f"{name}: not a readable {kind} workbook ({error}); save it as xlsx or CSV"
         ) from None
+
+
+def moment_text(value: datetime) -> str:
+    # A spreadsheet keeps days as a float, so 07:00 can come back as 06:59:59.997.
+    moment = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+    return moment.isoformat(" ").removesuffix(" 00:00:00")
 
 
 def _text(cell: Any) -> str:
@@ -38,9 +44,7 @@ def _text(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, datetime):
-        # A spreadsheet keeps days as a float, so 07:00 can come back as 06:59:59.997.
-        moment = (value + timedelta(seconds=0.5)).replace(microsecond=0)
-        return moment.isoformat(" ").removesuffix(" 00:00:00")
+        return moment_text(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return stripped([str(value)])[0]
     if isinstance(value, float):
@@ -61,7 +65,7 @@ class Sheet:
     def rows(self, after: int | None = None) -> Iterator[Cells]:
         rows = islice(enumerate(self._worksheet.iter_rows(), 1), after, None)
         while True:
-            with _damage_named(self._source.name):
+            with damage_named(self._source.name):
                 batch = [(line, list(map(_text, cells))) for line, cells in islice(rows, 100)]
             if not batch:
                 return
@@ -73,7 +77,7 @@ def sheets(source: Source, max_mb: int) -> list[Sheet]:
     file = source.path.open("rb")  # given a name, openpyxl would judge it by its extension
     weakref.finalize(source, file.close)
     limit_mb = min(max_mb * _XML_PER_CSV, _MAX_UNPACKED_MB)
-    with _damage_named(source.name):
+    with damage_named(source.name):
         if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > limit_mb * MB:
             raise InputError(f"{source.name}: unpacks to more than the limit of {limit_mb} MB")
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)

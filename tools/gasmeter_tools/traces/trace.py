@@ -1,32 +1,38 @@
 """A trace: the gas that passed a meter, row by row, with its temperature."""
 
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
 from itertools import pairwise
+from math import isnan, nan
 from pathlib import Path
 from statistics import median_low
-from typing import NamedTuple
+from typing import NamedTuple, overload
 
 from ..errors import InputError
 from ..site.zones import FIRST_YEAR, LAST_YEAR
-from ..tables import Layout, Record, Table, open_table
+from ..tables import Layout, Record, Table, Tally, open_table
 from ..tables.quantities import (
     PRESSURE,
     TEMPERATURE,
     VOLUME,
     atmospheric_pa,
     is_valid,
+    known,
     refuse_kelvin,
 )
-from ..tables.timeline import DATE, TIME, Timed, in_order, with_times
+from ..tables.timeline import DATE, DAY_MS, MILLISECOND, TIME, Timeline, moment_at, time_getter
+from .plausible import Steps
 
 TRACE = Layout("a trace", (TIME, VOLUME, TEMPERATURE), (PRESSURE, DATE))
 UL_PER_M3 = 10**9
-MILLISECOND = timedelta(milliseconds=1)
 MAX_PULSES_PER_S = 10
+MAX_ROW_M3 = 9 * 10**9  # in microlitres, it fits 64 bits
 SENSOR_LIMIT_C = 255
-DAY_MS = 86_400_000
+
+_STEPS_SAMPLED = 10_000
 
 
 class Row(NamedTuple):
@@ -42,79 +48,131 @@ class Row(NamedTuple):
         return self.start + self.duration_ms * MILLISECOND
 
 
+@dataclass(frozen=True)
+class PackedRows(Sequence[Row]):
+    """Rows kept as arrays, which take a tenth of the memory of a list. NaN is no value."""
+
+    edges_ms: Sequence[int]  # where each row starts, and then where the last one ends
+    volumes_ul: Sequence[int]
+    temperatures_c: Sequence[float]
+    pressures_pa: Sequence[float]
+    lines: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def _row(self, at: int) -> Row:
+        start_ms = self.edges_ms[at]
+        return Row(
+            moment_at(start_ms),
+            self.edges_ms[at + 1] - start_ms,
+            self.volumes_ul[at],
+            known(self.temperatures_c[at]),
+            known(self.pressures_pa[at]),
+            self.lines[at],
+        )
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Row]: ...
+    def __getitem__(self, index: int | slice) -> Row | list[Row]:
+        at = range(len(self))[index]
+        return self._row(at) if isinstance(at, int) else list(map(self._row, at))
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self._row, range(len(self)))
+
+
 @dataclass
 class Trace:
     name: str
-    rows: list[Row]  # oldest first, each starting where the one before it ends
+    rows: Sequence[Row]  # oldest first, each starting where the one before it ends
     notes: list[str] = field(default_factory=list)  # warnings, for the caller to print
 
 
-def counted(lines: list[int]) -> str:
-    """`3 rows (first: row 7)`, for a note."""
-    if len(lines) == 1:
-        return f"1 row (row {lines[0]})"
-    return f"{len(lines)} rows (first: row {min(lines)})"
+def usual_step_ms(instants_ms: Sequence[int]) -> int:
+    """The median time from one to the next. In a long series, that of an even sample."""
+    sampled = range(1, len(instants_ms), len(instants_ms) // _STEPS_SAMPLED + 1)
+    return median_low(instants_ms[at] - instants_ms[at - 1] for at in sampled)
 
 
-def durations_ms(starts: list[datetime]) -> list[int]:
-    """Each row lasts until the next, and the last as long as the one before it."""
-    durations = [(end - start) // MILLISECOND for start, end in pairwise(starts)]
-    return [*durations, durations[-1]]
+def tally(lines: Iterable[int], chosen: Iterable[bool]) -> Tally:
+    found = Tally()
+    for line, is_chosen in zip(lines, chosen, strict=True):
+        if is_chosen:
+            found.add(line)
+    return found
 
 
-def check_years(table: Table, rows: list[Row]) -> None:
-    if rows[0].start < datetime(FIRST_YEAR, 1, 1, tzinfo=UTC):
-        raise table.error(rows[0].line, f"in UTC, this row starts before the year {FIRST_YEAR}")
-    if rows[-1].end > datetime(LAST_YEAR + 1, 1, 1, tzinfo=UTC):
-        raise table.error(rows[-1].line, f"this row lasts beyond the year {LAST_YEAR}")
+def check_years(name: str, rows: Sequence[Row]) -> None:
+    first, last = rows[0], rows[-1]
+    if first.start < datetime(FIRST_YEAR, 1, 1, tzinfo=UTC):
+        cause = f"in UTC, this row starts before the year {FIRST_YEAR}"
+        raise InputError(f"{name}: row {first.line}: {cause}")
+    if last.end > datetime(LAST_YEAR + 1, 1, 1, tzinfo=UTC):
+        raise InputError(f"{name}: row {last.line}: this row lasts beyond the year {LAST_YEAR}")
 
 
-def _values(table: Table, record: Record) -> tuple[int, float | None, float | None]:
+def _volume_ul(table: Table, record: Record) -> int:
     volume_m3 = Decimal(table.digits(record, VOLUME))
-    if volume_m3 < 0:
-        raise table.error(record.line, f"volume_m3 {volume_m3} is negative")
-    pressure_pa = atmospheric_pa(table, record) if table.has_value(record, PRESSURE) else None
-    return round(volume_m3 * UL_PER_M3), table.optional_number(record, TEMPERATURE), pressure_pa
+    if not 0 <= volume_m3 <= MAX_ROW_M3:
+        cause = "negative" if volume_m3 < 0 else f"more than {MAX_ROW_M3}"
+        raise table.error(record.line, f"volume_m3 {volume_m3} is {cause}")
+    return round(volume_m3 * UL_PER_M3)
 
 
-def _check_temperatures(table: Table, rows: list[Row]) -> None:
-    measured = [(row.line, row.temperature_c) for row in rows if row.temperature_c is not None]
-    refuse_kelvin(table, measured)
-    for line, temperature_c in measured:
+def _check_temperatures(table: Table, rows: PackedRows) -> None:
+    lines, temperatures_c = rows.lines, rows.temperatures_c
+    refuse_kelvin(table, lines, temperatures_c)
+    for line, temperature_c in zip(lines, temperatures_c, strict=True):
         if abs(temperature_c) > SENSOR_LIMIT_C:
             limits = f"-{SENSOR_LIMIT_C} to {SENSOR_LIMIT_C} °C that the sensor can report"
             raise table.error(line, f"temperature_c {temperature_c:g} is outside the {limits}")
-    if silent := [row.line for row in rows if row.temperature_c is None]:
-        table.note(f"the sensor did not answer in {counted(silent)}: the temperature is empty")
-    if wild := [line for line, temperature_c in measured if not is_valid(temperature_c)]:
+    if (silent := tally(lines, map(isnan, temperatures_c))).count:
+        table.note(f"the sensor did not answer in {silent.text}: the temperature is empty")
+    if (wild := tally(lines, (not (isnan(c) or is_valid(c)) for c in temperatures_c))).count:
         table.note(
-            f"the temperature is outside -40 to 70 °C in {counted(wild)}; "
+            f"the temperature is outside -40 to 70 °C in {wild.text}; "
             "the meter treats that as a sensor fault"
         )
 
 
-def _note_oddities(table: Table, rows: list[Row]) -> None:
-    if PRESSURE in table and (absent := [row.line for row in rows if row.pressure_pa is None]):
-        table.note(f"the pressure is empty in {counted(absent)}; gas there cannot be scored")
-    longest = max(rows, key=lambda row: row.duration_ms)
-    if longest.duration_ms > max(DAY_MS, 10 * median_low(row.duration_ms for row in rows)):
+def _note_oddities(table: Table, rows: PackedRows) -> None:
+    if PRESSURE in table and (absent := tally(rows.lines, map(isnan, rows.pressures_pa))).count:
+        table.note(f"the pressure is empty in {absent.text}; gas there cannot be scored")
+    longest_ms, line = max(
+        zip((end - start for start, end in pairwise(rows.edges_ms)), rows.lines, strict=True),
+        key=lambda pair: pair[0],
+    )
+    if longest_ms > max(DAY_MS, 10 * usual_step_ms(rows.edges_ms)):
         table.note(
-            f"row {longest.line} lasts {longest.duration_ms / DAY_MS:.1f} days, far longer than "
+            f"row {line} lasts {longest_ms / DAY_MS:.1f} days, far longer than "
             "the others; its gas is spread over all that time"
         )
-    volumes_ul = [row.volume_ul for row in rows]
-    if volumes_ul == sorted(volumes_ul) and len(set(volumes_ul)) > 12:
-        table.note("volume_m3 never falls, like a meter's index; each row counts as new gas")
+    if Steps.of(volume_ul / UL_PER_M3 for volume_ul in rows.volumes_ul).like_an_index:
+        table.note(
+            "volume_m3 keeps rising, like a meter's index, but each row counts as new gas; "
+            "`gasmeter statement` takes index readings"
+        )
 
 
 def trace_of(table: Table, zone: tzinfo) -> Trace:
-    written = (Timed(at, record.line, _values(table, record)) for at, record in with_times(table))
-    timed = in_order(table, written, zone)
-    rows = [
-        Row(row.moment, duration_ms, *row.value, row.line)
-        for row, duration_ms in zip(timed, durations_ms([r.moment for r in timed]), strict=True)
-    ]
-    check_years(table, rows)
+    timeline, time_of = Timeline(table), time_getter(table)
+    volumes_ul, temperatures_c, pressures_pa = array("q"), array("d"), array("d")
+    for record in table:
+        timeline.add(time_of(record), record.line)
+        volumes_ul.append(_volume_ul(table, record))
+        has_pressure = table.has_value(record, PRESSURE)
+        pressures_pa.append(atmospheric_pa(table, record) if has_pressure else nan)
+        temperature_c = table.optional_number(record, TEMPERATURE)
+        temperatures_c.append(nan if temperature_c is None else temperature_c)
+    order = timeline.in_order(zone)
+    order.arrange(volumes_ul, temperatures_c, pressures_pa)
+    edges_ms = order.instants_ms
+    edges_ms.append(2 * edges_ms[-1] - edges_ms[-2])  # the last row lasts as long as the one before
+    rows = PackedRows(edges_ms, volumes_ul, temperatures_c, pressures_pa, order.lines)
+    check_years(table.name, rows)
     _check_temperatures(table, rows)
     _note_oddities(table, rows)
     return Trace(table.name, rows, table.notes)

@@ -1,20 +1,18 @@
 """Traces from measured weather, with a demand for gas that is made up."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import pairwise
+from math import isnan
 from pathlib import Path
-from statistics import median_low
 
-from ..errors import InputError
-from ..tables import Column, Layout, Table, open_table
-from ..tables.quantities import HIGHEST_PA, LOWEST_PA, PA_PER_MMHG
-from ..tables.timeline import DATE, TIME, Timed, in_order, with_times
+from ..tables import Tally, open_table
+from ..tables.timeline import DAY_MS, HOUR_MS, MILLISECOND, moment_at
+from .air_pressure import Altitudes
+from .observations import Observations, observations_of
 from .reference import measured_year
-from .trace import DAY_MS, MILLISECOND, UL_PER_M3, Row, Trace, check_years, counted, durations_ms
-
-AIR_TEMPERATURE = Column("T")
-STATION_PRESSURE = Column("Po", ("p0",))  # not P, which is reduced to sea level
-RP5 = Layout("an rp5 export", (TIME, AIR_TEMPERATURE, STATION_PRESSURE), (DATE,))
+from .trace import UL_PER_M3, Row, Trace, check_years, usual_step_ms
+from .weather_formats import WEATHER_LAYOUTS
 
 HEATING_BELOW_C = 16
 M3_PER_DEGREE_DAY = 0.6
@@ -28,89 +26,87 @@ _BUILTIN_CITY = "Khmelnytskyi"
 _BUILTIN = measured_year(_BUILTIN_CITY)
 BUILTIN_ALTITUDE_M = _BUILTIN.altitude_m
 
-_HOLD = timedelta(days=1)  # how long an observation may stand in for missing ones
-_AIR_C = (-90, 70)
-_STATION_MMHG = (LOWEST_PA / PA_PER_MMHG, HIGHEST_PA / PA_PER_MMHG)
+_HOLD_MS = DAY_MS  # how long an observation may stand in for missing ones
 
-Observation = Timed[tuple[float | None, float | None]]
+
+def demand_m3_per_day(temperature_c: float) -> float:
+    return M3_PER_DAY + M3_PER_DEGREE_DAY * max(0.0, HEATING_BELOW_C - temperature_c)
 
 
 def demand_ul(temperature_c: float, duration_ms: int) -> int:
-    m3_per_day = M3_PER_DAY + M3_PER_DEGREE_DAY * max(0.0, HEATING_BELOW_C - temperature_c)
-    return round(m3_per_day * UL_PER_M3 * duration_ms / DAY_MS)
+    return round(demand_m3_per_day(temperature_c) * UL_PER_M3 * duration_ms / DAY_MS)
 
 
-def _series(
-    table: Table, observations: list[Observation], column: Column, unit: str
-) -> list[float | None]:
-    """One column, with an empty or impossible value replaced by the last good one of that day."""
-    index, (lowest, highest) = (0, _AIR_C) if column is AIR_TEMPERATURE else (1, _STATION_MMHG)
-    given = [(o.line, value) for o in observations if (value := o.value[index]) is not None]
-    if given and not lowest <= median_low(value for _, value in given) <= highest:
-        line, value = next(pair for pair in given if not lowest <= pair[1] <= highest)
-        raise table.error(line, f"{column.key} {value:g} is not in {unit}; export it in {unit}")
+def _held(weather: Observations, values: Sequence[float], heading: str) -> list[float | None]:
+    """One column, with a missing value replaced by the last good one of that day."""
     series: list[float | None] = []
-    held, lost = [], []
-    last: Timed[float] | None = None
-    for moment, line, values in observations:
-        if (reading := values[index]) is not None and lowest <= reading <= highest:
-            last = Timed(moment, line, reading)
-        elif last and moment - last.moment < _HOLD:
-            held.append(line)
+    held, lost = Tally(), Tally()
+    last, last_ms = None, 0
+    for instant_ms, line, value in zip(weather.instants_ms, weather.lines, values, strict=True):
+        if not isnan(value):
+            last, last_ms = value, instant_ms
+        elif last is not None and instant_ms - last_ms < _HOLD_MS:
+            held.add(line)
         else:
             last = None
-            lost.append(line)
-        series.append(last.value if last else None)
-    unusable = f"{column.key} is empty or impossible in"
-    if held:
-        table.note(f"{unusable} {counted(held)}; the value before it is used")
-    if lost:
-        table.note(f"{unusable} {counted(lost)}, with no value in the day before; it stays unknown")
+            lost.add(line)
+        series.append(last)
+    unusable = f"{weather.name}: {heading} is empty or impossible in"
+    if held.count:
+        weather.notes.append(f"{unusable} {held.text}; the value before it is used")
+    if lost.count:
+        weather.notes.append(
+            f"{unusable} {lost.text}, with no value in the day before; it stays unknown"
+        )
     return series
 
 
-def weather_of(table: Table, zone: tzinfo) -> Trace:
+def trace_of_weather(weather: Observations) -> Trace:
     """Each observation holds until the next. Where the temperature is unknown, no gas flows."""
-    columns = AIR_TEMPERATURE, STATION_PRESSURE
-    written: list[Observation] = []
-    for moment, record in with_times(table):
-        temperature_c, mmhg = (table.optional_number(record, column) for column in columns)
-        written.append(Timed(moment, record.line, (temperature_c, mmhg)))
-    observations = in_order(table, written, zone)
-    temperatures_c = _series(table, observations, AIR_TEMPERATURE, "°C")
-    pressures_mmhg = _series(table, observations, STATION_PRESSURE, "mmHg")
-    if all(value is None for value in temperatures_c):
-        raise InputError(f"{table.name}: the column T holds no temperature")
-    lengths_ms = durations_ms([observation.moment for observation in observations])
-    usual_ms = lengths_ms[-1] = min(median_low(lengths_ms[:-1]), DAY_MS)
-    rows, gaps = [], []
-    for (start, line, _), length_ms, temperature_c, mmhg in zip(
-        observations, lengths_ms, temperatures_c, pressures_mmhg, strict=True
+    if weather.pressure_is_moved:
+        weather.notes.append(f"{weather.name}: it gives {weather.pressure_origin}")
+    temperatures_c = _held(weather, weather.temperatures_c, weather.temperature_heading)
+    pressures_pa = _held(weather, weather.pressures_pa, weather.pressure_heading or "the pressure")
+    usual_ms = min(usual_step_ms(weather.instants_ms), DAY_MS)
+    spans_ms = pairwise([*weather.instants_ms, weather.instants_ms[-1] + usual_ms])
+    rows = []
+    skipped, gaps, gaps_ms = Tally(), Tally(), 0
+    for (start_ms, end_ms), line, temperature_c, pressure_pa in zip(
+        spans_ms, weather.lines, temperatures_c, pressures_pa, strict=True
     ):
+        length_ms = end_ms - start_ms
         # The extra hour lets daily observations through the day when summer time ends.
-        known_ms = length_ms if length_ms <= DAY_MS + 3_600_000 else usual_ms
+        known_ms = length_ms if length_ms <= _HOLD_MS + HOUR_MS else usual_ms
         volume_ul = 0 if temperature_c is None else demand_ul(temperature_c, known_ms)
-        pressure_pa = None if mmhg is None else mmhg * PA_PER_MMHG
-        rows.append(Row(start, known_ms, volume_ul, temperature_c, pressure_pa, line))
+        rows.append(Row(moment_at(start_ms), known_ms, volume_ul, temperature_c, pressure_pa, line))
         if known_ms < length_ms:
-            gaps.append(Row(rows[-1].end, length_ms - known_ms, 0, None, None, line))
-            rows.append(gaps[-1])
-    if gaps:
-        days = sum(gap.duration_ms for gap in gaps) / DAY_MS
-        table.note(
-            f"observations stop for over a day after {counted([gap.line for gap in gaps])}; "
-            f"those {days:.1f} days have no gas, temperature or pressure"
+            rows.append(Row(rows[-1].end, length_ms - known_ms, 0, None, None, line))
+            gaps.add(line)
+            gaps_ms += length_ms - known_ms
+        elif length_ms >= 2 * usual_ms:
+            skipped.add(line)
+    if skipped.count:
+        weather.notes.append(
+            f"{weather.name}: observations are missing after {skipped.text}; "
+            "the one before them holds until the next"
         )
-    check_years(table, rows)
-    return Trace(table.name, rows, table.notes)
+    if gaps.count:
+        weather.notes.append(
+            f"{weather.name}: observations stop for over a day after {gaps.text}; "
+            f"those {gaps_ms / DAY_MS:.1f} days have no gas, temperature or pressure"
+        )
+    check_years(weather.name, rows)
+    return Trace(weather.name, rows, weather.notes)
 
 
-def trace_from_weather(path: Path, zone: tzinfo) -> Trace:
-    """From an export of rp5.ua's weather archive, whose times are taken to be in `zone`."""
-    trace = weather_of(open_table(path, RP5), zone)
-    trace.notes.insert(
-        0, f"{trace.name}: only the weather comes from this rp5.ua export; {MADE_UP}"
-    )
+def trace_from_weather(
+    path: Path, zone: tzinfo, altitude_m: float | None = None, station_m: float | None = None
+) -> Trace:
+    """`zone` and `altitude_m` are the meter's. `station_m` overrides what the file gives."""
+    table = open_table(path, *WEATHER_LAYOUTS)
+    weather = observations_of(table, zone, Altitudes(altitude_m, station_m))
+    trace = trace_of_weather(weather)
+    trace.notes.insert(0, f"{trace.name}: only the weather comes from {weather.kind}; {MADE_UP}")
     return trace
 
 

@@ -19,6 +19,7 @@ COMMANDS = (
     "provision",
     "read",
     "decode",
+    "statement",
     "correct",
     "validate",
     "fit",

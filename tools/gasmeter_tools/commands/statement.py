@@ -1,0 +1,101 @@
+"""`gasmeter statement`."""
+
+from pathlib import Path
+
+import click
+
+from ..desk.statement import ROLES, Request, make_statement
+from ..site.config import gather
+from ..tables import Choice
+from ..tables.quantities import COLDEST_C, HOTTEST_C
+from ..views.output import format_option
+from ..views.statement import show_statement
+from ..views.statement_page import write_statement_page
+from .options import (
+    IN_FILE,
+    FiniteRange,
+    altitude_option,
+    city_option,
+    column_option,
+    config_option,
+    html_option,
+    method_option,
+    station_altitude_option,
+    where_option,
+)
+
+
+@click.command(short_help="Check a gas bill: base volume and energy, month by month.")
+@click.argument("use", type=IN_FILE)
+@click.option("--weather", type=IN_FILE, help="From rp5, Open-Meteo or Meteostat, or an EPW file.")
+@altitude_option
+@config_option
+@method_option
+@city_option
+@station_altitude_option
+@click.option(
+    "--temperature",
+    type=FiniteRange(COLDEST_C, HOTTEST_C),
+    metavar="C",
+    help="The gas's temperature in °C, for a meter indoors.",
+)
+@click.option(
+    "--calorific-value",
+    type=float,
+    metavar="KWH_PER_M3",
+    help="Adds energy. It is for a cubic metre at 20 °C and 101325 Pa.",
+)
+@click.option(
+    "--share",
+    type=click.Choice(["time", "degree-days"]),
+    default="time",
+    show_default=True,
+    help="How the gas between two readings is shared among their months.",
+)
+@column_option
+@where_option
+@html_option
+@format_option
+def statement(
+    use: Path,
+    weather: Path | None,
+    altitude: float | None,
+    config: Path | None,
+    method: str | None,
+    city: str | None,
+    station_altitude: float | None,
+    temperature: float | None,
+    calorific_value: float | None,
+    share: str,
+    columns: tuple[str, ...],
+    where: tuple[str, ...],
+    html: Path | None,
+    output_format: str,
+) -> None:
+    """Check a gas bill: base volume and energy, month by month.
+
+    USE is a table of dated index readings, a table of use by interval, a meter's flash image, or
+    its reading saved as JSON. A ROLE is time, end, index, volume or temperature.
+
+    \b
+    Example:
+      gasmeter statement examples/index.csv --altitude 180 \\
+        --weather examples/daily_weather.csv --calorific-value 10.6
+    """
+    request = Request(
+        use=use,
+        given=gather(config, altitude, method, city),
+        config_name=str(config or ""),
+        weather=weather,
+        station_altitude_m=station_altitude,
+        temperature_c=temperature,
+        calorific_kwh_per_m3=calorific_value,
+        degree_days=share == "degree-days",
+        choice=Choice.parse(columns, where, ROLES),
+    )
+    document, meter_disagrees = make_statement(request)
+    if html:
+        write_statement_page(html, document, use.name)
+    show_statement(document, output_format)
+    if meter_disagrees:
+        raise SystemExit(1)

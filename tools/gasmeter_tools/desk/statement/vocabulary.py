@@ -1,0 +1,32 @@
+"""Everyday words in headings, as patterns for tables.words.says().
+
+They are English, Dutch, German, Ukrainian and Russian, and belong to no supplier.
+"""
+
+TIME = (
+    r"date|time|datum|tijd|zeit|month|maand|monat|period|\b(day|dag|tag|start|from|end)\b"
+    r"|дата|час|время|місяц|месяц|період"
+)
+START = r"start|begin|\b(from|van|von|ab|з|від|с|от|prev\w*)\b|початок|начал"
+# A volume that stands beside the date of a bill or of a reading is the gas up to that date.
+END = (
+    r"\b(end|ending|until|till|to|tot|bis|ende|eind\w*|enddatum|до|по)\b|кін(ець|ця)|конец"
+    r"|\bbill|\bread"
+)
+
+GAS = r"gas|газ"
+INDEX = r"index|reading|stand\b|cumul|counter|odometer|показ"
+TOTAL = r"total|totaal|gesamt|\bsum\b|\bstate\b"  # often an index, but also a day's total
+USE = r"volume|\bus(e|ed|age)\b|consum|verbr|спожи|витрат|расход|потребл|обєм|обсяг|объем"
+VALUE = r"value|waarde|wert\b|\bstate\b|quantity|значен"
+
+METER = r"meter\b|meter ?n|\bean|serial|entity|account|zähler|zaehler|лічильник|сч[её]тчик"
+NUMBER = r"\b(no|nr|id|number)\b|nummer|номер|serial"
+NOT_GAS = r"ele[ck]tr|stroo?m|water|wasser|teruglever|[еэ]лектр|\bвод[аиы]\b"
+NOT_A_VOLUME = (
+    r"cost|price|charge|tari[fe]|amount due|kosten|pri[jc]s|preis|bedrag|betrag"
+    r"|\b(eur|uah|usd|gbp)\b"
+    r"|ціна|цена|варт|стоим|тариф|сум+а|грн|calori|brennwert|factor|faktor|коеф|коэф|\brate\b|\bflow\b"
+    r"|\b(id|no|nr|year|days|hours|altitude|elevation|height)\b|corrected|base volume"
+)
+OTHER_TEMPERATURE = r"\b(min|max|set|dew|room)|target|water|boiler|flow|return|feels|apparent"

@@ -34,7 +34,7 @@ soak: setup ## Run the property tests for long, 30,000 resets, and 20 simulated 
 bench: setup ## Measure flash, heap, time and energy into build/bench.json
 	@$(BIN)/python -m bench
 
-picture: .venv/product ## Redraw docs/error-by-method.svg
+picture: .venv/tools ## Redraw docs/error-by-method.svg and docs/report.png; needs Chromium
 	$(BIN)/python -m bench.picture
 
 build: .venv/product ## Compile the firmware for BOARD into build/BOARD

@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from bench.browser import NO_BROWSER, browser_program, open_browser
 from bench.interpreters import has_32_bit
 from gasmeter_tools.cli import main
 from gasmeter_tools.simulator.simulation import micropython_command
@@ -49,6 +50,14 @@ def micropython_32_bit():
 def rtl_433():
     if not which("rtl_433"):
         missing("rtl_433 is not installed")
+
+
+@pytest.fixture(scope="module")  # its event loop must not outlive the tests that use it
+def browser():
+    if not (program := browser_program()):
+        missing(NO_BROWSER)
+    with open_browser(program) as opened:
+        yield opened
 
 
 @pytest.fixture(scope="session")

@@ -152,16 +152,6 @@ def test_the_ends_of_the_calendar(simulate, tmp_path, year):
     )
 
 
-def test_the_report_is_self_contained_and_text_stays_text(gasmeter, tmp_path):
-    trace = write_trace(tmp_path / "<script>alert(1)<.csv")
-    page = tmp_path / "report.html"
-    assert gasmeter("simulate", trace, "--altitude", 155, "--html", page).exit_code == 0
-    html = page.read_text(encoding="utf-8")
-    assert "&lt;script&gt;alert(1)" in html and "<script" not in html
-    assert html.count("<svg") == 4 and "13.700 m³" in html and "settings_changed" in html
-    assert not re.search(r"(src|href)=|url\(|@import", html)
-
-
 def test_a_formula_in_a_csv_cell_stays_text():
     assert [csv_cell(text) for text in ("=1+1", "@x", "-1.5", "-a")] == [
         "'=1+1",

@@ -1,45 +1,34 @@
-"""A reading as one self-contained HTML page."""
+"""A reading as one self-contained HTML page. docs/report.md describes it."""
 
 from pathlib import Path
 
 from ..readings.reading import Reading
+from .page import templates
+from .report_parts import checks, health, logs, simulation, summary, use
+from .wording import setting_words, time_words, volume_words
 
 
 def write_report(path: Path, reading: Reading, source: str) -> None:
-    # Only --html needs these, and they take a while to import.
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    from .charts import chart
-
-    months = reading["months"]
-    if len(months) > 1 and not months[-1]["volume_m3"]:
-        months = months[:-1]  # a month that has only just opened would skew the scales
-
-    def draw(title: str, keys: dict[str, str], bars: bool) -> str:
-        series = {name: [month[key] for month in months] for name, key in keys.items()}
-        return chart(title, [month["month"] for month in months], series, bars)
-
-    volumes = {"metered": "volume_m3", "base": "base_volume_m3", "check": "check_volume_m3"}
-    temperatures = {"over time": "mean_temperature_c", "by flow": "flow_mean_temperature_c"}
-    excess_percent = [
-        100 * (month["base_volume_m3"] / month["check_volume_m3"] - 1)
-        if month["check_volume_m3"]
-        else None
-        for month in months
-    ]
-    charts = [
-        draw("Volume, m³", volumes, bars=True),
-        draw("Mean gas temperature, °C", temperatures, bars=False),
-        draw("Conversion factor", {"factor": "factor"}, bars=False),
-        chart(
-            "Base volume against check volume, %",
-            [month["month"] for month in months],
-            {"base over check; beyond 3 % is flagged": excess_percent},
-            bars=True,
-        ),
-    ]
-    pages = Environment(
-        loader=PackageLoader("gasmeter_tools", "data"), autoescape=True, undefined=StrictUndefined
+    serial_number = (reading["settings"] or {}).get("serial_number")
+    opening_m3 = summary.opening_m3(reading)
+    template = templates().get_template("report.html")
+    page = template.render(
+        source=source,
+        serial_number=setting_words("serial_number", serial_number) if serial_number else "",
+        time=time_words(reading["time"]),
+        notes=reading.get("notes", []),
+        headlines=summary.headlines(reading),
+        health=health.health(reading),
+        uses=use.uses(reading),
+        totals=summary.totals(reading),
+        opening=volume_words(opening_m3) if opening_m3 else "",
+        month_tables=use.month_tables(reading),
+        checks=checks.checks(reading),
+        conversion_charts=checks.conversion_charts(reading),
+        simulated=simulation.figures(reading),
+        simulated_errors=simulation.errors(reading),
+        settings=logs.settings(reading),
+        revisions=logs.revisions(reading),
+        events=logs.events(reading),
     )
-    page = pages.get_template("report.html").render(r=reading, source=source, charts=charts)
     path.write_text(page, encoding="utf-8", errors="replace")

@@ -1,0 +1,62 @@
+"""The settings, their changes, and the events."""
+
+import re
+from itertools import groupby
+from typing import NamedTuple
+
+from ...readings.reading import Reading
+from ..page import Entry
+from ..wording import SETTINGS, setting_title, setting_words, time_words, title_of
+
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\dT[\d:+-]+")
+_FIRST_REVISION = 1  # it lists every setting, and none has an old value
+
+
+class Logged(NamedTuple):
+    time: str
+    title: str
+    details: list[str]
+    is_folded: bool = False
+
+
+def settings(reading: Reading) -> list[tuple[str, str]]:
+    """Each one's title and value. Any that these tools do not know come last."""
+    values = reading["settings"] or {}
+    keys = [key for key in SETTINGS | values if key in values]
+    return [(setting_title(key), setting_words(key, values[key])) for key in keys]
+
+
+def _change_words(change: Entry) -> str:
+    key = change["setting"]
+    old, new = (setting_words(key, change[side]) for side in ("old", "new"))
+    if change["revision"] == _FIRST_REVISION:
+        return f"{setting_title(key)}: {new}"
+    return f"{setting_title(key)}: was {old}; now {new}"
+
+
+def revisions(reading: Reading) -> list[Logged]:
+    """Newest first."""
+    entries = []
+    grouped = groupby(reading["changes"], lambda change: (change["revision"], change["time"]))
+    for (revision, time), changes in grouped:
+        is_first = revision == _FIRST_REVISION
+        title = f"Revision {revision}{': first set up' if is_first else ''}"
+        details = [_change_words(change) for change in changes]
+        entries.append(Logged(time_words(time), title, details, is_folded=is_first))
+    return entries[::-1]
+
+
+def _detail_words(detail: str) -> str:
+    return _ISO_TIME.sub(lambda time: time_words(time[0], with_seconds=True), detail)
+
+
+def events(reading: Reading) -> list[Logged]:
+    """Newest first."""
+    return [
+        Logged(
+            time_words(event["time"], with_seconds=True),
+            title_of(event["event"]),
+            [_detail_words(event["detail"])],
+        )
+        for event in reversed(reading["events"])
+    ]

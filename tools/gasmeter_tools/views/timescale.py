@@ -1,0 +1,82 @@
+"""The horizontal axis of a chart: hours, days, months or years, and which of them to label."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from .wording import date_words, month_start, month_words, time_words
+
+_MONTHS_A_YEAR = 12
+
+
+class Slot(NamedTuple):
+    """The place of one bar or one point."""
+
+    name: str  # in full, as "March 2027"
+    label: str  # "Mar"
+    context: str  # "2027"
+    ordinal: int  # labels go where this is a round number
+
+
+class Label(NamedTuple):
+    x_percent: float
+    text: str
+    context: str  # empty where the label before has the same
+
+
+class Timescale(NamedTuple):
+    slots: Sequence[Slot]
+    round_strides: Sequence[int]  # slots from one label to the next
+
+    def x_percent(self, index: int) -> float:
+        return round(100 * (index + 0.5) / len(self.slots), 2)
+
+    def labels(self, most: int) -> Iterator[Label]:
+        least_stride = -(-len(self.slots) // most)
+        stride = next((size for size in self.round_strides if size >= least_stride), least_stride)
+        context = ""
+        for index in range(-self.slots[0].ordinal % stride, len(self.slots), stride):
+            slot = self.slots[index]
+            new_context = "" if slot.context == context else slot.context
+            yield Label(self.x_percent(index), slot.label, new_context)
+            context = slot.context
+
+
+def of_hours(starts: Iterable[str]) -> Timescale:
+    slots = []
+    for start in starts:
+        time = datetime.fromisoformat(start)
+        slots.append(Slot(time_words(start), f"{time:%H:%M}", f"{time.day} {time:%b}", time.hour))
+    return Timescale(slots, (1, 2, 3, 6, 12))
+
+
+def of_days(starts: Iterable[str]) -> Timescale:
+    slots = []
+    for ordinal, start in enumerate(starts):
+        time = datetime.fromisoformat(start)
+        slots.append(Slot(date_words(start), str(time.day), f"{time:%b}", ordinal))
+    return Timescale(slots, (1, 2, 3, 7))
+
+
+def _ordinal(month: str) -> int:
+    start = month_start(month)
+    return start.year * _MONTHS_A_YEAR + start.month - 1
+
+
+def between(before: str, after: str) -> Iterator[str]:
+    """The months that lie between two others."""
+    for ordinal in range(_ordinal(before) + 1, _ordinal(after)):
+        year, months_in = divmod(ordinal, _MONTHS_A_YEAR)
+        yield f"{year}-{months_in + 1:02}"
+
+
+def of_months(months: Iterable[str]) -> Timescale:
+    slots = []
+    for month in months:
+        start = month_start(month)
+        slots.append(Slot(month_words(month), f"{start:%b}", str(start.year), _ordinal(month)))
+    return Timescale(slots, (1, 2, 3, 6, 12, 24, 36, 48, 60))
+
+
+def of_years(years: Iterable[str]) -> Timescale:
+    return Timescale([Slot(year, year, "", int(year)) for year in years], (1, 2, 5))

@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 from gasmeter import flags
 from gasmeter.books.closing import Closing
-from gasmeter.books.ledger import Ledger
-from gasmeter.books.recovery import recover
+from gasmeter.books.opening import load, recover
 from gasmeter.loop import Loop
-from gasmeter.storage.chip import CHIP_BYTES, SECTOR_BYTES
-from gasmeter.storage.store import Store
-from gasmeter_tools.readings.image import blank_image
+from gasmeter.storage.chip import CHIP_BYTES, SECTOR_BYTES, Chip
+from gasmeter_tools.readings.image import MemoryFlash, blank_image
 from gasmeter_tools.shipping.device import board_folder
 from gasmeter_tools.site.zones import from_meter_time, meter_time
 from gasmeter_tools.virtual.rig import Rig
@@ -28,26 +26,14 @@ class Lifetime(NamedTuple):
     boot_read_bytes: dict[int, int]  # by the meter's age in years
 
 
-class _Memory:
-    size_bytes = CHIP_BYTES
-
+class _Memory(MemoryFlash):
     def __init__(self) -> None:
-        self.image = blank_image()
+        super().__init__(blank_image())
         self.erases = [0] * (CHIP_BYTES // SECTOR_BYTES)
 
-    def read(self, address: int, buffer: bytearray) -> None:
-        buffer[:] = self.image[address : address + len(buffer)]
-
-    def program(self, address: int, data: bytes | bytearray) -> None:
-        for offset, byte in enumerate(data, address):
-            self.image[offset] &= byte
-
     def erase(self, address: int) -> None:
-        self.image[address : address + SECTOR_BYTES] = b"\xff" * SECTOR_BYTES
+        super().erase(address)
         self.erases[address // SECTOR_BYTES] += 1
-
-    def sleep(self) -> None:
-        pass
 
 
 def _boot_read_bytes(image: bytearray, now_s: int) -> int:
@@ -62,13 +48,13 @@ def run_lifetime() -> Lifetime:
     config, trace = household()
     by_month = {row.start.month: row for row in trace.rows if row.start.day == 15}
     memory = _Memory()
-    ledger = Ledger(Store(memory))
+    ledger = load(Chip(memory))
     ledger.set_time(meter_time(_START))
     recover(ledger)
     closing = Closing(ledger, lambda period: None)
-    closing.revise(config.settings, ledger.state.key)
+    closing.revise(config.settings, None, None, False)
     for day in range(800):  # every ring of events starts full
-        for kind in range(flags.WRONG_KEY + 1):
+        for kind in range(flags.BATTERY_REPLACED + 1):
             ledger.store.events.append(kind, ledger.state.time_s - (800 - day) * 86_400, 0)
     boots: dict[int, int] = {}
     moment, spare_ul = _START, 0

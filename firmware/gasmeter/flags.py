@@ -24,11 +24,22 @@ RESET = const(16)
 EXCEPTION = const(17)
 SENSOR_RECOVERED = const(18)
 WRONG_KEY = const(19)
+# Alarms again:
+PULSE_FAULT = const(20)
+PORT_RESTING = const(21)
+RADIO_FAULT = const(22)
+# An event only:
+BATTERY_REPLACED = const(23)
+
+# An `exception` event's detail is a line number, above its place here from 1 on, or 0 for another.
+EXCEPTIONS = (OSError, MemoryError, ValueError, TypeError, LookupError, ArithmeticError)
+EXCEPTION_KIND_BITS = const(4)
 
 _NAMES = (
     "sensor_fault clock_lost magnet cover seal_open reverse_flow over_flow low_battery "
     "flash_fault model_mismatch display_fault port_fault no_settings clock_set settings_changed "
-    "time_gap reset exception sensor_recovered wrong_key"
+    "time_gap reset exception sensor_recovered wrong_key pulse_fault port_resting radio_fault "
+    "battery_replaced"
 )
 
 

@@ -2,14 +2,12 @@
 
 from . import const, flags
 from .books.keys import Keys
-from .crash import describe
 from .meter import HalfChanged, Meter
 from .readout.mbus import Slave
 from .readout.optical import Optical
 from .readout.port import POLL_MS, Port
 from .readout.screen import Screen
-from .sensing.clock import NEVER_SET_S
-from .storage.store import Store
+from .storage.chip import Chip
 from .view import View
 
 if False:
@@ -21,19 +19,20 @@ _CONSOLE_POLLS = const(12_000)  # ten minutes
 
 def run(board: "Board") -> None:
     """Ends only by an exception. Ctrl-C gets through only while the seal is open."""
-    store = Store(board.flash)
     try:
-        Loop(board, store).run()
+        Loop(board).run()
     except (Exception, HalfChanged) as caught:
+        from .last_words import log_exception
+
         error = caught.args[0] if isinstance(caught, HalfChanged) else caught
-        store.events.append(flags.EXCEPTION, board.rtc.read_s() or NEVER_SET_S, describe(error))
+        log_exception(board, error)
         raise error
 
 
 class Loop:
-    def __init__(self, board: "Board", store: "Store | None" = None) -> None:
+    def __init__(self, board: "Board") -> None:
         self.board = board
-        self.meter = meter = Meter(board, store or Store(board.flash))
+        self.meter = meter = Meter(board, Chip(board.flash))
         view = View(meter)
         optical = Optical(view, Keys(meter.ledger), meter.set_clock, meter.configure, board.random)
         self.optical = Port(view, board.optical, board.ticks_ms, optical.talk)

@@ -2,12 +2,12 @@
 
 from . import const
 from .books.closing import Closing
-from .books.ledger import Ledger
-from .books.recovery import recover
+from .books.opening import load, recover
 from .sensing.alarms import Alarms
 from .sensing.clock import NEVER_SET_S, Clock
 from .sensing.flow import Flow
 from .sensing.thermometer import Thermometer
+from .storage import journal
 
 if False:
     from collections.abc import Callable
@@ -15,7 +15,7 @@ if False:
 
     from .seam import Board
     from .settings import Settings
-    from .storage.store import Store
+    from .storage.chip import Chip
 
 _TICK_S = const(280)  # under five minutes, with room for a late wake
 _FRESH_S = const(29)  # the clock counts whole seconds, so this keeps a sample under 30 s old
@@ -31,9 +31,9 @@ class HalfChanged(BaseException):
 class Meter:
     """`due_s` is the time of the next tick: the regular round of sampling and judging."""
 
-    def __init__(self, board: "Board", store: "Store") -> None:
+    def __init__(self, board: "Board", chip: "Chip") -> None:
         self.board = board
-        self.ledger = ledger = Ledger(store)
+        self.ledger = ledger = load(chip)
         self._clock = Clock(board, NEVER_SET_S if ledger.new else ledger.state.time_s, ledger.new)
         now_s = self.due_s = self._hour_end_s = self._clock.now_s
         ledger.set_time(now_s)
@@ -64,7 +64,7 @@ class Meter:
             self.ledger.count(thermometer.c_e4)
             self.flow.pulses += 1
         while pulses.take_reverse():
-            self.ledger.count_reverse()
+            self.ledger.tally(journal.REVERSE_PULSE)
             self.alarms.judge_direction(True)
 
     def _read_clock(self) -> int:
@@ -122,9 +122,15 @@ class Meter:
         """The first of the two commands."""
         self._command(self._move_clock, now_s)
 
-    def configure(self, settings: "Settings", key: "bytes | None" = None) -> None:
+    def configure(
+        self,
+        settings: "Settings",
+        key: "bytes | None" = None,
+        radio_key: "bytes | None" = None,
+        new_battery: bool = False,
+    ) -> None:
         """The second. The caller has checked the settings, and the right to change them."""
-        self._command(self._closing.revise, settings, key or self.ledger.state.key)
+        self._command(self._closing.revise, settings, key, radio_key, new_battery)
 
     def _command(self, change: "Callable[..., None]", *arguments: "Any") -> None:
         try:

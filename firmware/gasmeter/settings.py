@@ -19,30 +19,40 @@ METROLOGICAL = const(1)  # and an open seal
 PRICING = const(2)  # it decides what a pulse is worth, so a change splits the month
 CALENDAR = const(3)  # it decides in which day a pulse falls
 
-Setting = namedtuple("Setting", ("name", "grade", "lowest", "highest", "default"))
+RADIO_MODES = ("c1", "t1", "off")
+RADIO_OFF = const(2)
 
-# A setting's place here is its number on the optical port, so new ones go at the end.
+# `stored_as` is a code of `struct`.
+Setting = namedtuple("Setting", ("name", "stored_as", "grade", "lowest", "highest", "default"))
+
+# A setting's place here is its number on the optical port, so new ones go at the end. A new one
+# takes over spare bytes in flash, which hold zeros, so its default must be 0.
 SETTINGS = (
     # Until it is provisioned, a meter uses the one method that needs no altitude.
-    Setting("method", PRICING, FORMULA_13, BAROMETRIC, TEMPERATURE),
-    Setting("altitude_mm", PRICING, -100_000, 2_500_000, 0),
-    Setting("fc_e4", PRICING, 2_000_000, 4_500_000, 0),
-    Setting("a_e4", PRICING, -500_000, 500_000, 0),
-    Setting("gauge_pressure_pa", PRICING, 0, 10_000, 2000),
-    Setting("sea_level_pressure_pa", PRICING, 95_000, 105_000, 101_600),
-    Setting("density_e5", PRICING, 45_700, 63_700, 0),  # 0: no correction for compressibility
-    Setting("hydrogen_e4", PRICING, 0, 2000, 0),
-    Setting("litres_per_pulse", PRICING, 1, 100, 10),
-    Setting("substitute_c_e4", PRICING, COLDEST_C_E4, HOTTEST_C_E4, 200_000),
-    Setting("utc_offset_min", CALENDAR, -720, 840, 120),
-    Setting("summer_time", CALENDAR, 0, 1, 1),
-    Setting("day_start_hour", CALENDAR, 0, 23, 0),
-    Setting("opening_l", METROLOGICAL, 0, 99_999_999, 0),
-    Setting("max_flow_l_h", METROLOGICAL, 1000, 3_600_000, 10_000),
-    Setting("serial_number", METROLOGICAL, 0, 99_999_999, 0),
-    Setting("indoor", PLAIN, 0, 1, 0),
-    Setting("mbus_address", PLAIN, 0, 250, 0),
+    Setting("method", "B", PRICING, FORMULA_13, BAROMETRIC, TEMPERATURE),
+    Setting("altitude_mm", "i", PRICING, -100_000, 2_500_000, 0),
+    Setting("fc_e4", "i", PRICING, 2_000_000, 4_500_000, 0),
+    Setting("a_e4", "i", PRICING, -500_000, 500_000, 0),
+    Setting("gauge_pressure_pa", "H", PRICING, 0, 10_000, 2000),
+    Setting("sea_level_pressure_pa", "i", PRICING, 95_000, 105_000, 101_600),
+    Setting("density_e5", "H", PRICING, 45_700, 63_700, 0),  # 0: no correction for compressibility
+    Setting("hydrogen_e4", "H", PRICING, 0, 2000, 0),
+    Setting("litres_per_pulse", "B", PRICING, 1, 100, 10),
+    Setting("substitute_c_e4", "i", PRICING, COLDEST_C_E4, HOTTEST_C_E4, 200_000),
+    Setting("utc_offset_min", "h", CALENDAR, -720, 840, 120),
+    Setting("summer_time", "B", CALENDAR, 0, 1, 1),
+    Setting("day_start_hour", "B", CALENDAR, 0, 23, 0),
+    Setting("opening_l", "i", METROLOGICAL, 0, 99_999_999, 0),
+    Setting("max_flow_l_h", "i", METROLOGICAL, 1000, 3_600_000, 10_000),
+    Setting("serial_number", "i", METROLOGICAL, 0, 99_999_999, 0),
+    Setting("indoor", "B", PLAIN, 0, 1, 0),
+    Setting("mbus_address", "B", PLAIN, 0, 250, 0),
+    Setting("radio_mode", "B", PLAIN, 0, RADIO_OFF, 0),
+    Setting("radio_security", "B", PLAIN, 5, 5, 7),
+    Setting("radio_interval_s", "H", PLAIN, 60, 3600, 900),
+    Setting("battery_mah", "H", PLAIN, 100, 40_000, 0),  # 0: what the board says
 )
+FIRST_RELEASE_SETTINGS = const(18)  # how many every meter has
 NAMES = [setting.name for setting in SETTINGS]
 
 if False:  # the type checker cannot follow the names out of the table

@@ -16,12 +16,14 @@ if False:
     from ..storage.ring import Ring
     from .ledger import Ledger
 
-_LONG_JOURNAL = const(4000)  # entries; bounds what a restart has to read
+_LONG_JOURNAL = const(2000)  # entries; bounds what a restart has to read
 _LOW_32_BITS = 0xFFFFFFFF
 _NO_JUMP = const(0)
 
 
-def _write_interval(ring: "Ring", span: Record, end_s: int, totals_l: Totals) -> None:
+def _write_interval(
+    ring: "Ring", span: Record, end_s: int, totals_l: Totals, zone: "Settings"
+) -> None:
     """Records hold running totals, so that intervals add up whatever is lost between them."""
     packed = ring.last()
     if packed:
@@ -40,6 +42,8 @@ def _write_interval(ring: "Ring", span: Record, end_s: int, totals_l: Totals) ->
         total_disturbed_l=totals_l.disturbed & _LOW_32_BITS,
         mean_c_e2=divide(mean_c_e4(span, NO_MEAN * 100), 100),
         flags=span.flags,
+        utc_offset_quarters=zone.utc_offset_min // 15,
+        summer_time=zone.summer_time,
     )
     # A cut may have come after this very record, and before the close took effect.
     if (last.start_s, last.end_s, last.total_l) != (span.start_s, end_s, record.total_l):
@@ -49,18 +53,28 @@ def _write_interval(ring: "Ring", span: Record, end_s: int, totals_l: Totals) ->
 def _open_period(ledger: "Ledger", start_s: int) -> None:
     state = ledger.state
     state.period = ledger.span(start_s)
-    state.pulses = state.disturbed_pulses = state.reverse_pulses = 0
+    state.pulses = state.disturbed_pulses = state.reverse_pulses = state.doubtful_pulses = 0
     state.ratio_sum = Wide()
     state.flow_sum = Wide()
 
 
-def begin(ledger: "Ledger") -> None:
-    """Open the hour, the day and the month now. Only for a meter that has counted nothing."""
+def _has_gas(state: Record) -> bool:
+    return bool(state.pulses or state.reverse_pulses or state.doubtful_pulses)
+
+
+def begin(ledger: "Ledger", settings: "Settings") -> None:
+    """Move the books of a meter on the shelf to the present, with any gas that they hold.
+
+    Until it is provisioned, a meter knows neither its zone nor its opening reading, and seldom the
+    time. So it closes nothing: a test pulse must not leave behind a month that never was.
+    """
     state = ledger.state
     state.hour = ledger.span(state.time_s)
     state.day = ledger.span(state.time_s)
-    _open_period(ledger, state.time_s)
-    state.month = dates.month_of(dates.gas_day(state.settings, state.time_s))
+    if not _has_gas(state):
+        _open_period(ledger, state.time_s)
+    state.period.start_s = state.time_s
+    state.month = dates.month_of(dates.gas_day(settings, state.time_s))
 
 
 class Closing:
@@ -79,7 +93,7 @@ class Closing:
         """Close the running hour, if the clock has passed its end."""
         end_s = self.hour_end_s()
         next_s = dates.hour_start(self._state.settings, self._state.time_s)
-        if next_s > end_s and not self._on_the_shelf():
+        if next_s > end_s and self._state.revision:
             self._ledger.log(flags.TIME_GAP, end_s)
             self._roll(end_s, next_s, flags.TIME_GAP)
         elif next_s >= end_s:
@@ -96,37 +110,46 @@ class Closing:
         else:
             self._roll(old_s, now_s, flags.CLOCK_SET)
 
-    def revise(self, settings: "Settings", key: bytes) -> None:
-        """Put checked settings in force from now on, in one checkpoint."""
+    def revise(
+        self,
+        settings: "Settings",
+        key: "bytes | None",
+        radio_key: "bytes | None",
+        new_battery: bool,
+    ) -> None:
+        """Put checked settings in force from now on, in one checkpoint. None keeps a key."""
         ledger = self._ledger
         state = self._state
         now_s = state.time_s
         grade = grade_of_change(state.settings, settings)
-        on_the_shelf = self._on_the_shelf()
+        on_the_shelf = not state.revision
         closed = None
-        if not on_the_shelf and (grade >= PRICING or not state.revision):
+        if on_the_shelf:
+            begin(ledger, settings)
+        if _has_gas(state) if on_the_shelf else grade >= PRICING:
             state.period.flags |= 1 << flags.SETTINGS_CHANGED
             closed = self._close_period(SPLIT, now_s)
-        if not state.revision or (settings != state.settings and not log_is_full(ledger)):
+            _open_period(ledger, now_s)
+        if on_the_shelf or (settings != state.settings and not log_is_full(ledger)):
             state.revision += 1
             state.revised_s = now_s
         ledger.adopt(settings)
-        state.key = key
+        state.key = key or state.key
+        state.radio_key = radio_key or state.radio_key
+        if new_battery:
+            state.battery_used_mc = state.battery_hours = state.battery_low_hours = 0
         state.alarms &= ~(1 << flags.NO_SETTINGS)
         if on_the_shelf:
-            begin(ledger)
+            begin(ledger, settings)  # again, now that the alarm does not flag it
         if closed:
-            _open_period(ledger, now_s)
             state.period.flags |= 1 << flags.SETTINGS_CHANGED
             self._on_close(closed)
         ledger.save()
         ledger.log(flags.SETTINGS_CHANGED, state.revision)
-        if closed and grade == CALENDAR:
+        if new_battery:
+            ledger.log(flags.BATTERY_REPLACED)
+        if grade == CALENDAR and not on_the_shelf:
             self._roll(now_s, now_s, _NO_JUMP)  # the new zone may be in another day
-
-    def _on_the_shelf(self) -> bool:
-        """A meter that has no settings and has counted nothing keeps no archives."""
-        return not (self._state.revision or any(self._ledger.price().shown_l))
 
     def _roll(self, end_s: int, next_s: int, jump: int) -> None:
         """End the running hour at `end_s`, and open the next at `next_s`. Day and month follow.
@@ -136,8 +159,8 @@ class Closing:
         ledger = self._ledger
         state = self._state
         store = ledger.store
-        if self._on_the_shelf():
-            begin(ledger)
+        if not state.revision:
+            begin(ledger, state.settings)
             ledger.save()
             return
         rings_sound = store.review()
@@ -150,14 +173,14 @@ class Closing:
         price = ledger.price()
         # A month's last hour and day give back any pause, so that they add up to the month.
         totals_l = price.exact_l if new_month else price.shown_l
-        _write_interval(store.hours, state.hour, end_s, totals_l)
+        _write_interval(store.hours, state.hour, end_s, totals_l, state.settings)
         plain_hour = not new_day and next_s == end_s >= state.day.start_s
         if plain_hour and rings_sound and ledger.backlog() < _LONG_JOURNAL:
             ledger.open_hour(next_s)  # four bytes, where anything more takes a checkpoint
             return
         state.hour = ledger.span(next_s)
         if new_day:
-            _write_interval(store.days, state.day, end_s, totals_l)
+            _write_interval(store.days, state.day, end_s, totals_l, state.settings)
             state.day = ledger.span(next_s)
         if new_month:
             self._turn_month(end_s, next_s, jump, dates.month_of(day))
@@ -168,7 +191,7 @@ class Closing:
     def _turn_month(self, end_s: int, next_s: int, jump: int, month: int) -> None:
         state = self._state
         was_split = state.period.flags >> flags.SETTINGS_CHANGED & 1
-        empty = not (was_split or state.pulses or state.reverse_pulses)
+        empty = not (was_split or _has_gas(state))
         # An empty month is dropped, so that setting the clock cannot push real months out.
         closed = None if empty and jump == flags.CLOCK_SET else self._close_period(FINAL, end_s)
         _open_period(self._ledger, next_s)

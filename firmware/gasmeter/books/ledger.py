@@ -1,13 +1,13 @@
 """Keeps the state of the books durable: a checkpoint, and the journal entries that follow it.
 
-Every change is an entry that is written and then applied, or a new checkpoint. A restart applies
+Every change is an entry that is applied and written, or a new checkpoint. A restart applies
 the same entries to the same checkpoint, so it arrives at the same totals.
 """
 
 from .. import const
-from ..convert import UNIT_FACTOR, ratio
-from ..flags import MODEL_MISMATCH, NO_SETTINGS
-from ..settings import COLDEST_C_E4, factory
+from ..convert import ratio
+from ..flags import MODEL_MISMATCH
+from ..settings import COLDEST_C_E4
 from ..storage import journal
 from ..storage.layout import Record
 from ..storage.records import CHANGE, CHECKPOINT, Totals
@@ -17,43 +17,34 @@ from .pricing import Price, Tariff, with_opening
 
 if False:
     from ..settings import Settings
+    from ..storage.ring import Ring
     from ..storage.store import Store
 
-_LONGEST_JOURNAL = const(24_000)  # entries; keeps its ring from lapping the checkpoint
+_LONGEST_JOURNAL = const(5000)  # entries; keeps its ring from lapping the checkpoint
 # That alarm is a verdict on the period before, and says nothing of the running one.
 _ALARMS_THAT_FLAG = const(~(1 << MODEL_MISMATCH))
-
-
-def _new_state() -> Record:
-    state: Record = CHECKPOINT.zeros()
-    state.settings = factory()
-    state.alarms = 1 << NO_SETTINGS
-    state.latest_c_e4 = state.settings.substitute_c_e4
-    # Litres are cut out of these by dividing. With half a litre added now, that rounds them.
-    state.closed_e8 = Totals(*[UNIT_FACTOR // 2 for _ in state.closed_e8])
-    return state
 
 
 class Ledger:
     """`state` has the fields of a CHECKPOINT. Anyone may read it; only the books change it."""
 
-    def __init__(self, store: "Store") -> None:
+    def __init__(self, store: "Store", state: Record) -> None:
         self.store = store
-        saved = store.checkpoint()
-        self.new = not saved
-        self._unsaved = False  # RAM holds something that no write has taken
+        self.state = state
+        self.new = not state.number  # no checkpoint had been written before this start
+        self._unsaved = True  # the journal cannot be used until a checkpoint says where it goes on
         self._held_s = 0
-        self.state: Record = CHECKPOINT.unpack(saved) if saved else _new_state()
-        state = self.state
         # Each pulse adds to these two, so in RAM they take a form that needs no heap.
         state.ratio_sum = Wide(state.ratio_sum_e8)
         state.flow_sum = Wide(state.flow_sum_c_e4)
         self.adopt(state.settings)
-        if saved:
-            self._publish(saved)
-            for kind, value in journal.entries(store.journal, state.journal_position):
-                self._apply(kind, value)
-            state.time_s = max(state.time_s, state.hour.start_s)  # the last that flash knows
+
+    def replay(self, ring: "Ring") -> None:
+        """Apply the journal's entries since the checkpoint."""
+        state = self.state
+        for kind, value in journal.entries(ring, state.journal_position):
+            self._apply(kind, value)
+        state.time_s = max(state.time_s, state.hour.start_s)  # the last that flash knows
 
     def adopt(self, settings: "Settings") -> None:
         """Takes effect at the next save()."""
@@ -64,21 +55,30 @@ class Ledger:
         """The time at which what follows is booked and logged."""
         self.state.time_s = now_s
 
-    def save(self) -> bool:
-        """Write a checkpoint: the one step at which a close or new settings take effect."""
+    def checkpoint(self, journal_position: int) -> bytes:
+        """The next checkpoint, packed."""
         state = self.state
         state.number += 1
-        state.journal_position = self.store.journal.end()
+        state.journal_position = journal_position
         state.ratio_sum_e8 = state.ratio_sum.value()
         state.flow_sum_c_e4 = state.flow_sum.value()
-        self._unsaved = not self._publish(CHECKPOINT.pack(state))
-        return not self._unsaved
+        return CHECKPOINT.pack(state)
 
-    def _publish(self, checkpoint: bytes) -> bool:
-        """Store a checkpoint, then copy out what it decided. Safe to repeat after a cut."""
+    def save(self) -> int:
+        """Write a checkpoint: the one step at which a close or new settings take effect.
+
+        Returns how many copies were stored.
+        """
+        checkpoint = self.checkpoint(self.store.journal.end())
+        copies = sum([ring.append(checkpoint) for ring in self.store.checkpoints])
+        self._unsaved = not copies
+        if copies:
+            self.publish()
+        return copies
+
+    def publish(self) -> None:
+        """Copy what the checkpoint decided to the archives. Safe to repeat after a cut."""
         state = self.state
-        if not mirror(self.store.checkpoints, checkpoint):
-            return False
         if state.closed_periods:
             mirror(self.store.periods, state.last_period)
         if state.revision:
@@ -86,16 +86,18 @@ class Ledger:
                 revision=state.revision, time_s=state.revised_s, settings=state.settings
             )
             mirror(self.store.changes, CHANGE.pack(change))
-        return True
 
     def backlog(self) -> int:
         """Journal entries since the checkpoint. Negative if the journal has lost its head."""
         return int(self.store.journal.end() - self.state.journal_position)
 
     def _enter(self, kind: int, value: int) -> None:
-        written = journal.append(self.store.journal, kind, value)
+        ring = self.store.journal
         self._apply(kind, value)
-        if not written or self._unsaved or self.backlog() > _LONGEST_JOURNAL:
+        if self._unsaved:
+            if not self.save():
+                journal.append(ring, kind, value)  # with no checkpoint to be had, it is worth a try
+        elif not journal.append(ring, kind, value) or self.backlog() > _LONGEST_JOURNAL:
             self.save()
 
     def _apply(self, kind: int, value: int) -> None:
@@ -108,8 +110,8 @@ class Ledger:
                 state.flow_sum.add(value)
             else:
                 state.disturbed_pulses += 1
-        elif kind == journal.REVERSE_PULSE:
-            state.reverse_pulses += 1
+        elif kind == journal.TALLY:
+            self._apply_tally(value >> journal.AMOUNT_BITS, value & journal.MOST_AMOUNT)
         elif kind == journal.HELD_SECONDS:
             self._held_s = value
         elif kind == journal.HELD_MEAN:
@@ -117,12 +119,26 @@ class Ledger:
         elif kind == journal.NEW_HOUR:
             state.hour = self.span(state.day.start_s + value)
         else:
+            shift = (value >> journal.AMOUNT_BITS) * journal.AMOUNT_BITS
+            bits = (value & journal.MOST_AMOUNT) << shift
             if kind == journal.ALARMS:
-                state.alarms = value
-                value &= _ALARMS_THAT_FLAG
-            state.hour.flags |= value
-            state.day.flags |= value
-            state.period.flags |= value
+                state.alarms += bits - ((state.alarms >> shift & journal.MOST_AMOUNT) << shift)
+                bits &= _ALARMS_THAT_FLAG
+            state.hour.flags |= bits
+            state.day.flags |= bits
+            state.period.flags |= bits
+
+    def _apply_tally(self, what: int, amount: int) -> None:
+        state = self.state
+        if what == journal.REVERSE_PULSE:
+            state.reverse_pulses += 1
+        elif what == journal.DOUBTFUL_PULSES:
+            state.doubtful_pulses += amount
+        else:
+            state.battery_used_mc += amount
+            state.battery_hours += 1
+            low = what == journal.LOW_BATTERY_HOUR
+            state.battery_low_hours = state.battery_low_hours + 1 if low else 0
 
     def _apply_mean(self, mean_c_e4: int) -> None:
         state = self.state
@@ -141,8 +157,9 @@ class Ledger:
         else:
             self._enter(journal.PULSE, temperature_c_e4 - COLDEST_C_E4)
 
-    def count_reverse(self) -> None:
-        self._enter(journal.REVERSE_PULSE, 0)
+    def tally(self, what: int, amount: int = 0) -> None:
+        """Count something other than metered gas. journal.py lists what can be."""
+        self._enter(journal.TALLY, what << journal.AMOUNT_BITS | amount)
 
     def hold(self, mean_c_e4: int, seconds: int) -> None:
         """Add a stretch of valid time to the mean temperatures."""
@@ -154,12 +171,18 @@ class Ledger:
         """Start an hour of the running day."""
         self._enter(journal.NEW_HOUR, start_s - self.state.day.start_s)
 
+    def _enter_half(self, entry: int, bits: int, kind: int) -> None:
+        """An entry holds 16 of the 32 bits: the half in which `kind` lies."""
+        half = kind // journal.AMOUNT_BITS
+        bits = bits >> half * journal.AMOUNT_BITS & journal.MOST_AMOUNT
+        self._enter(entry, half << journal.AMOUNT_BITS | bits)
+
     def flag(self, kind: int) -> None:
         """Mark the running hour, day and period."""
-        self._enter(journal.FLAGS, 1 << kind)
+        self._enter_half(journal.FLAGS, 1 << kind, kind)
 
     def toggle_alarm(self, kind: int) -> None:
-        self._enter(journal.ALARMS, self.state.alarms ^ 1 << kind)
+        self._enter_half(journal.ALARMS, self.state.alarms ^ 1 << kind, kind)
 
     def log(self, kind: int, detail: int = 0) -> bool:
         return self.store.events.append(kind, self.state.time_s, detail)

@@ -11,6 +11,7 @@ if False:
     from ..settings import Settings
 
 _MISMATCH_PERCENT = const(3)
+_MOST_DOUBTFUL_L = 0xFFFFFFFF  # what a period's field holds
 
 
 def mean_c_e4(span: Record, otherwise: int) -> int:
@@ -28,6 +29,7 @@ def with_opening(totals_l: Totals, opening_l: int) -> Totals:
         reverse=totals_l.reverse,
         base_disturbed=totals_l.base_disturbed,
         base_undisturbed=totals_l.base_undisturbed + opening_l,
+        doubtful=totals_l.doubtful,
     )
 
 
@@ -74,6 +76,7 @@ class Price:
             reverse=state.reverse_pulses * UNIT_FACTOR,
             base_disturbed=disturbed * disturbed_factor,
             base_undisturbed=sound * sound_factor,
+            doubtful=state.doubtful_pulses * UNIT_FACTOR,
         )
         litres = settings.litres_per_pulse
         pairs = zip(state.closed_e8, self._pulses_e8)
@@ -115,4 +118,5 @@ class Price:
             base_index_l=index_l.base,
             revision=state.revision,
             settings=state.settings,
+            doubtful_l=min(own_l.doubtful, _MOST_DOUBTFUL_L),
         )

@@ -85,7 +85,7 @@ class Slave:
         view = self._view
         records = mbus_records.present(view) + mbus_records.clock(view) + mbus_records.alarms(view)
         for age, (period, _) in enumerate(view.months(_PAST_MONTHS)):
-            records += mbus_records.month_end(view, age + 1, period)
+            records += mbus_records.month_end(age + 1, period)
         return records
 
     def _telegram(self, records: bytes) -> bytes:

@@ -99,8 +99,8 @@ def alarms(view: "View") -> bytes:
     return _record(_DIF_16_BITS, _NOW, _VIF_ALARMS, view.alarms())
 
 
-def month_end(view: "View", months_ago: int, period: "Record") -> bytes:
+def month_end(months_ago: int, period: "Record") -> bytes:
     """A closed month's last day, and both indexes at its end."""
-    last_day = dates.gas_day(view.settings(), period.end_s - 1)
+    last_day = dates.gas_day(period.settings, period.end_s - 1)
     date = _record(_DIF_16_BITS, months_ago, _VIF_DATE, _date(last_day * dates.DAY_S))
     return date + _indexes(months_ago, period.index_l, period.base_index_l)

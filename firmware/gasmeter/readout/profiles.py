@@ -12,29 +12,33 @@ if False:
 
     from ..view import View
 
-Profile = namedtuple("Profile", ("address", "archive", "layout"))
+# `first_address` gives only the `first_fields` that a record had in the first release, since a
+# client of that release counts them.
+Profile = namedtuple("Profile", ("archive", "layout", "address", "first_address", "first_fields"))
 
 PROFILES = (
-    Profile("7-0:99.99.2", "hours", records.INTERVAL),
-    Profile("7-0:99.99.3", "days", records.INTERVAL),
-    Profile("7-0:99.99.4", "periods", records.PERIOD),
-    Profile("7-0:99.98.0", "events", records.EVENT),
-    Profile("7-0:99.98.1", "changes", records.CHANGE),
+    Profile("hours", records.INTERVAL, "7-0:128.99.2", "7-0:99.99.2", 8),
+    Profile("days", records.INTERVAL, "7-0:128.99.3", "7-0:99.99.3", 8),
+    Profile("periods", records.PERIOD, "7-0:128.99.4", "7-0:99.99.4", 33),
+    Profile("events", records.EVENT, "7-0:99.98.0", "7-0:99.98.0", 3),
+    Profile("changes", records.CHANGE, "7-0:128.98.1", "7-0:99.98.1", 20),
 )
 
 _LONGEST_LINE = const(76)
 _SKIPS_A_SIGN_OF_LIFE = const(64)
 
 
-def read(view: "View", profile: Profile, span: str) -> "Iterator[str]":
+def read(view: "View", profile: Profile, address: str, span: str) -> "Iterator[str]":
     """The records that start in the range "from;to". A bad range raises ValueError at once."""
     start, end = span.split(";", 1) if ";" in span else ("", "")
     from_s = parse_stamp(start or "000101000000")
-    return _lines(view, profile, from_s, parse_stamp(end or "991231235959"))
+    return _lines(view, profile, address, from_s, parse_stamp(end or "991231235959"))
 
 
-def _lines(view: "View", profile: Profile, from_s: int, to_s: int) -> "Iterator[str]":
+def _lines(view: "View", profile: Profile, address: str, from_s: int, to_s: int) -> "Iterator[str]":
     decimals = profile.layout.decimals
+    if address == profile.first_address:
+        decimals = decimals[: profile.first_fields]
     first_time = list(decimals).index(TIME)
     found = False
     for count, packed in enumerate(view.archive(profile.archive)):
@@ -44,7 +48,7 @@ def _lines(view: "View", profile: Profile, from_s: int, to_s: int) -> "Iterator[
             yield "" if (count + 1) % _SKIPS_A_SIGN_OF_LIFE else "\r\n"
             continue
         found = True
-        line = profile.address
+        line = address
         for value, places in zip(values, decimals):
             text = "(%s)" % scaled(value, places)
             if len(line) + len(text) > _LONGEST_LINE:
@@ -53,4 +57,4 @@ def _lines(view: "View", profile: Profile, from_s: int, to_s: int) -> "Iterator[
             line += text
         yield line + "\r\n"
     if not found:
-        yield profile.address + "()\r\n"
+        yield address + "()\r\n"

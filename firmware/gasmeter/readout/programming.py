@@ -23,8 +23,8 @@ _TAIL_BYTES = const(2)
 
 def _read(view: "View", address: str, argument: str) -> "Iterable[str]":
     for profile in profiles.PROFILES:
-        if profile.address == address:
-            return profiles.read(view, profile, argument)
+        if address in (profile.address, profile.first_address):
+            return profiles.read(view, profile, address, argument)
     for known, text in registers.values(view):
         if known == address:
             return ("%s(%s)" % (address, text),)

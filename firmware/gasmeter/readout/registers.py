@@ -47,6 +47,7 @@ def table() -> "Iterator[Register]":
     yield Register("0-0:96.6.3", "battery_mv", 3, "%s*V")
     yield Register("0-0:97.97.0", "alarms", 0, "%08X")
     yield Register(KEY, "has_key", 0, "%d")
+    yield Register("7-0:128.0.4", "doubtful", 3, "%s*m3")
 
 
 def values(view: "View") -> "Iterator[tuple[str, str]]":

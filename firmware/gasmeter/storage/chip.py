@@ -1,10 +1,9 @@
-"""The flash chip as storage sees it: recognised before use, and every change read back."""
+"""The flash chip as storage sees it: every change is read back."""
 
 import struct
 from binascii import crc32
 
 from .. import const
-from .sectors import LABEL, LABEL_COPY
 
 if False:
     from ..seam import Flash
@@ -13,11 +12,8 @@ SECTOR_BYTES = const(4096)
 CHIP_BYTES = const(1_048_576)
 CRC_BYTES = const(4)
 ERASED = const(0xFF)
-FORMAT_VERSION = const(1)
 
-_MAGIC = b"GASMETER"
-_LABEL_BYTES = const(16)
-_LABEL_ADDRESSES = (LABEL.first * SECTOR_BYTES, LABEL_COPY.first * SECTOR_BYTES)
+_CHUNK_BYTES = const(128)
 
 
 def with_crc(payload: bytes) -> bytes:
@@ -37,39 +33,9 @@ class Chip:
         self.flash = flash
         self.refusal = ""
         self.bad_sector = -1  # the latest one that failed
-        self._page = bytearray(128)
-        self._label = with_crc(_MAGIC + struct.pack(">I", FORMAT_VERSION))
-        self.refusal = self._inspect()
+        self._page = bytearray(_CHUNK_BYTES)
 
-    def _inspect(self) -> str:
-        if self.flash.size_bytes != CHIP_BYTES:
-            return "size"
-        labels = [self.read(address, _LABEL_BYTES) for address in _LABEL_ADDRESSES]
-        for label in labels:
-            if without_crc(label).startswith(_MAGIC) and label != self._label:
-                return "newer"
-        if self._label in labels:
-            return ""
-        # A first start that lost power leaves part of the first label, and nothing else.
-        begun = self.read(0, len(self._page))
-        for index, byte in enumerate(begun):
-            wanted = self._label[index] if index < _LABEL_BYTES else ERASED
-            if byte & wanted != wanted:
-                return "foreign"
-        return "" if self._blank(len(begun), CHIP_BYTES) else "foreign"
-
-    def claim(self) -> None:
-        """Write whichever label is missing."""
-        for address in _LABEL_ADDRESSES:
-            # The first try spares a new chip an erase, which a cut would leave looking foreign.
-            if self.read(address, _LABEL_BYTES) != self._label and not self._mark(address):
-                self.erase(address)
-                self._mark(address)
-
-    def _mark(self, address: int) -> bool:
-        return self.write(address, self._label, bytearray(_LABEL_BYTES))
-
-    def _blank(self, start: int, end: int) -> bool:
+    def blank(self, start: int, end: int) -> bool:
         while start < end:
             self.flash.read(start, self._page)
             if min(self._page) != ERASED:
@@ -97,8 +63,13 @@ class Chip:
         self.flash.read(address, scratch)
         return scratch == data or self._judge(address, False)
 
+    def program(self, address: int, data: bytes) -> None:
+        """For bytes that may be weak or spoilt already, so that a read-back would prove nothing."""
+        if not self.refusal:
+            self.flash.program(address, data)
+
     def erase(self, address: int) -> bool:
         if self.refusal:
             return False
         self.flash.erase(address)
-        return self._judge(address, self._blank(address, address + SECTOR_BYTES))
+        return self._judge(address, self.blank(address, address + SECTOR_BYTES))

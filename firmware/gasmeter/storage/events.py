@@ -1,5 +1,6 @@
 """The event log. Each kind has a ring of its own, so that no kind can push out another.
 
+The last ring is for all the kinds that later releases add.
 Events are numbered across all the rings, which gives their order whatever the clock did.
 """
 
@@ -9,7 +10,7 @@ from . import sectors
 from .chip import CRC_BYTES
 from .layout import Record
 from .records import EVENT
-from .ring import Ring
+from .ring import Ring, settle_archive
 
 if False:
     from collections.abc import Iterator
@@ -18,8 +19,9 @@ if False:
 
 KIND_BITS = const(8)  # the low end of `number_and_kind`
 
-_RINGS = const(20)
 _SECTORS_A_RING = const(3)
+_FIRST_RINGS = sectors.EVENTS.sectors // _SECTORS_A_RING
+_RINGS = _FIRST_RINGS + sectors.LATER_EVENTS.sectors // _SECTORS_A_RING
 _EVENTS_A_DAY = const(20)  # of one kind; bounds the wear of a boot loop or a chattering switch
 
 
@@ -27,28 +29,40 @@ class EventLog:
     """A ring is opened only while it is in use, as all of them together would crowd the heap."""
 
     def __init__(self, chip: "Chip") -> None:
+        """Settles each ring, and finds the number to go on from."""
         self._chip = chip
-        self._number = 0
+        latest = b""
+        for index in range(_RINGS):
+            ring = self._ring(index)
+            settle_archive(ring)
+            latest = max(latest, ring.last())
+        self._number = EVENT.unpack(latest).number_and_kind >> KIND_BITS if latest else 0
 
-    def _ring(self, index: int) -> Ring:
-        area = sectors.Area(sectors.EVENTS.first + _SECTORS_A_RING * index, _SECTORS_A_RING)
-        return Ring(self._chip, area, EVENT.size_bytes + CRC_BYTES)
+    def _ring(self, kind: int) -> Ring:
+        if kind < _FIRST_RINGS:
+            first = sectors.EVENTS.first + _SECTORS_A_RING * kind
+        else:
+            later = min(kind, _RINGS - 1) - _FIRST_RINGS
+            first = sectors.LATER_EVENTS.first + _SECTORS_A_RING * later
+        return Ring(self._chip, sectors.Area(first, _SECTORS_A_RING), EVENT.size_bytes + CRC_BYTES)
 
-    def append(self, kind: int, time_s: int, detail: int) -> bool:
-        """False if it was not stored, as when this kind has had its fill for the day."""
-        ring = self._ring(kind)
-        for earlier, record in enumerate(ring.records(True)):
+    def has_room(self, kind: int, time_s: int) -> bool:
+        """False once this kind has had its fill for the day."""
+        for earlier, record in enumerate(self._ring(kind).records(True)):
             if EVENT.unpack(record).time_s // DAY_S != time_s // DAY_S:
                 break
             if earlier + 1 == _EVENTS_A_DAY:
                 return False
-        if not self._number:
-            latest = max([self._ring(index).last() for index in range(_RINGS)])
-            self._number = EVENT.unpack(latest).number_and_kind >> KIND_BITS if latest else 0
+        return True
+
+    def append(self, kind: int, time_s: int, detail: int) -> bool:
+        """False if it was not stored."""
+        if not self.has_room(kind, time_s):
+            return False
         self._number += 1
         number_and_kind = self._number << KIND_BITS | kind
         event = Record(number_and_kind=number_and_kind, time_s=time_s, detail=detail)
-        return ring.append(EVENT.pack(event))
+        return self._ring(kind).append(EVENT.pack(event))
 
     def records(self) -> "Iterator[bytes]":
         """Oldest first. Of each ring it holds only the next record, and where that one ends."""

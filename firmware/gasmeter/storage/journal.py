@@ -17,23 +17,33 @@ ENTRY_BYTES = const(4)
 
 PULSE = const(0)
 DISTURBED_PULSE = const(1)
-REVERSE_PULSE = const(2)
+TALLY = const(2)
 HELD_SECONDS = const(3)
 HELD_MEAN = const(4)
 NEW_HOUR = const(5)
 ALARMS = const(6)
 FLAGS = const(7)
 
+# The value of a TALLY, ALARMS or FLAGS entry is a small number, above an amount of 16 bits.
+# For the last two, that number says which half of the 32 alarms the bits are.
+AMOUNT_BITS = const(16)
+MOST_AMOUNT = const((1 << AMOUNT_BITS) - 1)
+# For a TALLY it says what is counted:
+REVERSE_PULSE = const(0)  # one, whatever the amount
+DOUBTFUL_PULSES = const(1)
+BATTERY_HOUR = const(2)  # an hour has passed, and has used that many mC
+LOW_BATTERY_HOUR = const(3)  # the same, with the voltage low
+
 _WARMEST = const(HOTTEST_C_E4 - COLDEST_C_E4)  # a temperature is stored above the coldest
 _HIGHEST_VALUE = {
     PULSE: _WARMEST,  # its temperature
     DISTURBED_PULSE: _WARMEST,  # the substitute temperature
-    REVERSE_PULSE: 0,
+    TALLY: LOW_BATTERY_HOUR << AMOUNT_BITS | MOST_AMOUNT,
     HELD_SECONDS: 7200,  # of valid temperatures, whose mean is in the next entry
     HELD_MEAN: _WARMEST,
     NEW_HOUR: 90_000,  # its start, in seconds after the day's
-    ALARMS: 0x1FFF,  # those that are now present
-    FLAGS: 0xFFFF,  # to add to the running hour, day and period
+    ALARMS: 1 << AMOUNT_BITS | MOST_AMOUNT,  # those that are now present
+    FLAGS: 1 << AMOUNT_BITS | MOST_AMOUNT,  # to add to the running hour, day and period
 }
 
 _VALUE_BITS = const(21)

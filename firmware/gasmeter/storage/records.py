@@ -1,6 +1,7 @@
 """Every record that is stored, field by field. docs/flash-format.md gives their meanings.
 
 Packing, unpacking, the optical port's profiles and the host's decoding all follow from these.
+A later release adds a field by taking it out of the spare bytes, which hold zeros until then.
 """
 
 from collections import namedtuple
@@ -10,6 +11,7 @@ from ..settings import PRICING, SETTINGS, factory
 from .layout import TIME, Layout, field
 
 KEY_BYTES = const(32)
+RADIO_KEY_BYTES = const(16)
 NO_MEAN = const(-32_768)  # in an interval that had no valid temperature
 
 # The states of a period.
@@ -19,9 +21,17 @@ FINAL = const(2)
 
 Totals = namedtuple(
     "Totals",
-    ("metered", "base", "check", "disturbed", "reverse", "base_disturbed", "base_undisturbed"),
+    (
+        "metered",
+        "base",
+        "check",
+        "disturbed",
+        "reverse",
+        "base_disturbed",
+        "base_undisturbed",
+        "doubtful",
+    ),
 )
-
 TOTALS = Layout(
     field("metered", "q"),
     field("base", "q"),
@@ -30,12 +40,13 @@ TOTALS = Layout(
     field("reverse", "q"),
     field("base_disturbed", "q"),
     field("base_undisturbed", "q"),
+    field("doubtful", "q"),
     make=Totals,
 )
 
-ALL_SETTINGS = Layout(*[field(setting.name, "i") for setting in SETTINGS], make=factory)
+ALL_SETTINGS = Layout(*[field(s.name, s.stored_as) for s in SETTINGS], spare=20, make=factory)
 PRICING_SETTINGS = Layout(
-    *[field(setting.name, "i") for setting in SETTINGS if setting.grade >= PRICING], make=factory
+    *[field(s.name, s.stored_as) for s in SETTINGS if s.grade >= PRICING], spare=8, make=factory
 )
 
 # An hour or a day. Its volumes are running totals, cut to 32 bits.
@@ -47,7 +58,9 @@ INTERVAL = Layout(
     field("total_check_l", "I", 3),
     field("total_disturbed_l", "I", 3),
     field("mean_c_e2", "h", 2),
-    field("flags", "H"),
+    field("flags", "I"),
+    field("utc_offset_quarters", "b"),  # with the next, the zone in which it closed
+    field("summer_time", "B"),
 )
 
 # A month, or the part of one between changes of settings.
@@ -56,7 +69,7 @@ PERIOD = Layout(
     field("start_s", "i", TIME),
     field("end_s", "i", TIME),
     field("month", "H"),
-    field("flags", "H"),
+    field("flags", "I"),
     field("state", "B"),
     field("volume_l", "q", 3),
     field("base_l", "q", 3),
@@ -73,6 +86,8 @@ PERIOD = Layout(
     field("base_index_l", "q", 3),
     field("revision", "H"),
     field("settings", PRICING_SETTINGS),
+    field("doubtful_l", "I", 3),
+    spare=6,
 )
 
 EVENT = Layout(
@@ -90,7 +105,7 @@ CHANGE = Layout(
 # What the running hour, day and period each gather besides volume.
 SPAN = Layout(
     field("start_s", "i", TIME),
-    field("flags", "i"),
+    field("flags", "I"),
     field("valid_s", "i"),
     field("c_e4_s", "q"),  # temperature, integrated over the valid time
 )
@@ -104,7 +119,7 @@ CHECKPOINT = Layout(
     field("revised_s", "i", TIME),
     field("wrong_keys", "i"),
     field("last_try_s", "i", TIME),
-    field("alarms", "i"),
+    field("alarms", "I"),
     field("latest_c_e4", "i", 4),
     field("closed_periods", "i"),
     field("month", "i"),
@@ -121,8 +136,17 @@ CHECKPOINT = Layout(
     field("closed_e8", TOTALS),
     field("shown_l", TOTALS),
     field("settings", ALL_SETTINGS),
-    spare=5,
+    field("doubtful_pulses", "i"),
+    field("radio_key", "%ds" % RADIO_KEY_BYTES),
+    field("counter_limit", "I"),
+    field("battery_used_mc", "I"),
+    field("battery_hours", "I"),
+    field("battery_low_hours", "I"),
+    spare=96,
 )
+
+# Every telegram so far had a message counter below this.
+COUNTER = Layout(field("counter_limit", "I"))
 
 
 def since(total_l: int, earlier_l: int) -> int:

@@ -2,6 +2,9 @@
 
 Sectors are opened in sequence 0, 1, 2..., and sequence n lives in sector n % sectors. A record's
 position is sequence * slots + slot, and only ever grows.
+
+A cut can leave weak bits, which read differently from one time to the next. Only the last thing
+written can have them, so settle() makes that read the same for good, at each start.
 """
 
 import struct
@@ -15,15 +18,15 @@ if False:
     from .chip import Chip
     from .sectors import Area
 
-_HEADER = ">ii"  # the sequence and its complement
-_HEADER_BYTES = const(8)
+HEADER = ">ii"  # the sequence and its complement
+HEADER_BYTES = const(8)
 _LARGEST_STEP = const(512)  # half the slots of the smallest record
 _MOST_SKIPPED = const(8)  # a chip that erases but no longer programs must not wipe a whole ring
 
-_VOID = bytes(CRC_BYTES)
+NO_HEADER = bytes(HEADER_BYTES)
 
-_header = bytearray(_HEADER_BYTES)
-_scratch = bytearray(_HEADER_BYTES)
+_header = bytearray(HEADER_BYTES)
+_scratch = bytearray(HEADER_BYTES)
 
 
 class Ring:
@@ -44,25 +47,26 @@ class Ring:
         for sequence in range(max(0, self.head - sectors + 2), self.head):
             if not self._sound[sequence % sectors]:
                 self.blame(sequence)
-        self._slot = self._slots = (SECTOR_BYTES - _HEADER_BYTES) // size
+        self._slot = self._slots = (SECTOR_BYTES - HEADER_BYTES) // size
         if self.head >= 0:
-            self._slot = self._first_blank_slot()
+            self._slot = self._first_blank_slot(0)
 
-    def _address(self, sequence: int, offset: int) -> int:
-        return (self._first + sequence % self._sectors) * SECTOR_BYTES + offset
+    def _sector_address(self, sequence: int) -> int:
+        return (self._first + sequence % self._sectors) * SECTOR_BYTES
+
+    def _slot_address(self, sequence: int, slot: int) -> int:
+        return self._sector_address(sequence) + HEADER_BYTES + slot * self._size
 
     def _sequence_in(self, index: int) -> int:
-        header = self._chip.read(self._address(index, 0), _HEADER_BYTES)
-        sequence, complement = struct.unpack(_HEADER, header)
+        header = self._chip.read(self._sector_address(index), HEADER_BYTES)
+        sequence, complement = struct.unpack(HEADER, header)
         return sequence if sequence == ~complement and sequence % self._sectors == index else -1
 
     def _read(self, sequence: int, slot: int) -> bytes:
-        address = self._address(sequence, _HEADER_BYTES + slot * self._size)
-        return self._chip.read(address, self._size)
+        return self._chip.read(self._slot_address(sequence, slot), self._size)
 
-    def _first_blank_slot(self) -> int:
-        """A bisection that takes the same number of reads however full the sector is."""
-        used = 0
+    def _first_blank_slot(self, used: int) -> int:
+        """A bisection from slot `used`, which takes as many reads however full the sector is."""
         step = _LARGEST_STEP
         while step:
             if step <= self._slots:
@@ -78,9 +82,12 @@ class Ring:
             sequence += 1
             if sequence >= self._sectors and not self._wraps:
                 break
-            self._sound[sequence % self._sectors] = 0
-            address = self._address(sequence, 0)
-            struct.pack_into(_HEADER, _header, 0, sequence, ~sequence)
+            address = self._sector_address(sequence)
+            if self._sound[sequence % self._sectors]:
+                # An erase that is cut can spoil the records and spare the header that vouches.
+                self._chip.program(address, NO_HEADER)
+                self._sound[sequence % self._sectors] = 0
+            struct.pack_into(HEADER, _header, 0, sequence, ~sequence)
             if self._chip.erase(address) and self._chip.write(address, _header, _scratch):
                 self._sound[sequence % self._sectors] = 1
                 self.head = sequence
@@ -106,19 +113,52 @@ class Ring:
         """The position of the next record."""
         return self.head * self._slots + self._slot
 
-    def write(self, raw: "bytes | bytearray", scratch: bytearray) -> bool:
+    def write(self, raw: "bytes | bytearray", scratch: bytearray, lead: bytes = b"") -> bool:
         """Append `raw`, which carries its own check. Allocates nothing on a healthy chip."""
         for _ in range(2):
             if self._slot == self._slots and not self._open_next():
                 break
-            address = self._address(self.head, _HEADER_BYTES + self._slot * self._size)
+            address = self._slot_address(self.head, self._slot)
             self._slot += 1
+            if lead:
+                self._chip.program(address, lead)
             if self._chip.write(address, raw, scratch):
                 return True
-            # Void its check: if only the read-back was wrong, it must not count beside its retry.
-            self._chip.write(address + self._size - CRC_BYTES, _VOID, bytearray(CRC_BYTES))
+            self.void_last()  # if only the read-back was wrong, it must not count beside its retry
             self._slot = self._slots
         return False
+
+    def void_last(self) -> None:
+        """Spoil the check of the last slot that was written."""
+        end = self._slot_address(self.head, self._slot)
+        self._chip.program(end - CRC_BYTES, bytes(CRC_BYTES))
+
+    def _firm_header(self) -> None:
+        if self.head >= 0:
+            header = struct.pack(HEADER, self.head, ~self.head)
+            self._chip.program(self._sector_address(self.head), header)
+
+    def settle(self) -> bool:
+        """Program the last record again, as it reads now. False if it is torn."""
+        self._firm_header()
+        if self.head < 0 or not self._slot:
+            return True
+        raw = self._read(self.head, self._slot - 1)
+        if min(raw) == ERASED:  # it had only been begun
+            self._slot -= 1
+            return True
+        self._chip.program(self._slot_address(self.head, self._slot - 1), raw)
+        return bool(without_crc(raw))
+
+    def resume(self, position: int) -> None:
+        """For the journal: find the end, given that no slot from `position` on was passed over."""
+        self._firm_header()
+        if position // self._slots == self.head:
+            self._slot = self._first_blank_slot(position % self._slots)
+
+    def pass_over(self) -> None:
+        """Leave the next slot unused. It may hold an entry so weak that it reads as blank."""
+        self._slot = min(self._slot + 1, self._slots)
 
     def slots(self, start: int, backwards: bool) -> "Iterator[bytes]":
         """Every slot from position `start` on, checked or not."""
@@ -127,6 +167,11 @@ class Ring:
             raw = self._slot_at(position)
             if raw:
                 yield raw
+
+    def sectors_in_use(self) -> "list[int]":
+        """Their numbers on the chip, oldest first."""
+        indexes = [(self.head + 1 + age) % self._sectors for age in range(self._sectors)]
+        return [self._first + index for index in indexes if self._sound[index]]
 
     def _oldest(self) -> int:
         return max(0, self.head - self._sectors + 1) * self._slots
@@ -147,7 +192,13 @@ class Ring:
         return None
 
     def append(self, payload: bytes) -> bool:
-        return self.write(with_crc(payload), bytearray(self._size))
+        """The record's first byte that is not all ones is programmed ahead of the rest.
+
+        So a slot that looks blank has no weak bits but in that byte. Records start with a number
+        or a time, so whichever takes the slot next starts alike, and makes those bits firm.
+        """
+        lead = payload[: len(payload) - len(payload.lstrip(b"\xff")) + 1]
+        return self.write(with_crc(payload), bytearray(self._size), lead)
 
     def records(self, backwards: bool = False) -> "Iterator[bytes]":
         """The payloads whose checksums hold."""
@@ -159,6 +210,12 @@ class Ring:
     def last(self) -> bytes:
         """The newest sound payload, or b"" if there is none."""
         return first(self.records(True))
+
+
+def settle_archive(ring: Ring) -> None:
+    """A torn record must stay torn, or it could turn up later beside the one that replaced it."""
+    if not ring.settle():
+        ring.void_last()
 
 
 def first(records: "Iterator[bytes]") -> bytes:

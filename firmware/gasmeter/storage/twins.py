@@ -27,7 +27,7 @@ def merged(rings: "list[Ring]", backwards: bool = False) -> "Iterator[bytes]":
         record = (max if backwards else min)([head for head in heads if head])
         yield record
         for index, source in enumerate(sources):
-            if _number(heads[index]) == _number(record):
+            while _number(heads[index]) == _number(record):
                 heads[index] = first(source)
 
 

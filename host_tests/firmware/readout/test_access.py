@@ -124,8 +124,8 @@ def test_a_key_can_be_replaced_and_never_crosses_the_line():
         ({ALTITUDE: "2500001"}, "setting 1"),
         ({"7-0:128.1.0": "1"}, "setting 2"),
         ({"7-0:128.1.8": "0"}, "setting 8"),
-        ({"7-0:128.1.13": "5"}, "lower"),
-        ({"7-0:128.1.18": "0"}, "address"),
+        ({"7-0:128.1.20": "59"}, "setting 20"),
+        ({"7-0:128.1.22": "0"}, "address"),
         ({ALTITUDE: "1.5"}, "format"),
     ],
 )

@@ -153,9 +153,12 @@ def test_a_boot_loop_stops_wearing_the_flash_and_pushes_out_no_event():
     bench.switch("magnet", True)
     for count in range(30_000 if SOAK else 200):
         if count == 30:
-            operations = bench.flash.operations
+            before, erases = bytes(bench.flash.memory), sum(bench.flash.erases)
         bench.boot("watchdog")
         bench.run(0.1)
-    assert bench.flash.operations - operations < 20
+    if SOAK:  # its hours pass, and close
+        assert sum(bench.flash.erases) - erases < 3
+    else:
+        assert bench.flash.memory == before
     assert len(events(bench.reading(), "magnet")) == 1
     assert events(bench.reading(), "reset")[-1]["detail"] == "watchdog"

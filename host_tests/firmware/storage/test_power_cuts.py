@@ -15,12 +15,12 @@ def busy_image():
     """The journal is a few entries short of wrapping round, and a month is about to close."""
     bench = Bench("2027-01-31T22:00+02:00")
     journal = bench.ledger.store.journal
-    while journal.end() < 36 * 1022 - 8:
+    while journal.end() < 8 * 1022 - 8:
         bench.ledger.count(200_000)
     bench.run(7000)
-    bench.gas(max(0, 36 * 1022 - 4 - journal.end()), 10)
+    bench.gas(max(0, 8 * 1022 - 4 - journal.end()), 10)
     bench.meter.stop()
-    assert journal.head == 35
+    assert journal.head == 7
     return bytes(bench.flash.memory)
 
 
@@ -80,7 +80,7 @@ def test_a_cut_at_every_operation(busy_image, shard):
     start_l, first_operation = whole.volume_l(), whole.flash.operations
     busy_run(whole, [])
     operations = whole.flash.operations - first_operation
-    assert whole.ledger.store.journal.head == 36
+    assert whole.ledger.store.journal.head == 8
     assert len(whole.reading()["periods"]) == 3
     second_cuts = 0
     for cut in range(1 + shard, operations + 1, SHARDS):

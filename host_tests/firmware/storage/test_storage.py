@@ -18,6 +18,7 @@ from gasmeter_tools.readings.reading import reading_of
 from gasmeter_tools.readings.snapshot import snapshot_of
 
 SECTOR = 4096
+JOURNAL = range(132, 140)
 
 
 def pass_hours(bench, hours, step_s=HOUR):
@@ -30,11 +31,11 @@ def pass_hours(bench, hours, step_s=HOUR):
 
 def test_the_archives_hold_13_months_of_hours_and_400_days():
     bench = Bench()
-    pass_hours(bench, 80 * 127 + 10)  # the ring has just wrapped, so it is at its shortest
-    pass_hours(bench, 6 * 127 + 10 - 424, DAY)
+    pass_hours(bench, 90 * 113 + 10)  # the ring has just wrapped, so it is at its shortest
+    pass_hours(bench, 7 * 113 + 10 - 424, DAY)
     reading = bench.reading()
-    assert 397 * 24 < len(reading["hours"]) < 80 * 127
-    assert 400 < len(reading["days"]) < 6 * 127
+    assert 10_033 < len(reading["hours"]) < 90 * 113
+    assert 635 < len(reading["days"]) < 7 * 113
     assert {hour["volume_m3"] for hour in reading["hours"][:-1]} == {0.01}
 
 
@@ -113,7 +114,7 @@ def test_losing_any_one_sector(lived_in, fill):
 @pytest.mark.parametrize("seed", range(20))
 def test_noise_behind_a_sound_header_invents_nothing(lived_in, seed):
     image, whole = bytearray(lived_in[0]), lived_in[1]
-    for sector in set(used_sectors(image)) & set(range(121, 157)):
+    for sector in set(used_sectors(image)) & set(JOURNAL):
         image[sector * SECTOR + 8 : (sector + 1) * SECTOR] = random.Random(seed).randbytes(
             SECTOR - 8
         )
@@ -137,7 +138,7 @@ def test_a_lost_copy_is_reported_and_made_again(lived_in):
     assert len(events(reading, "flash_fault")) == 2
 
 
-@pytest.mark.parametrize("sector", [41, 121])
+@pytest.mark.parametrize("sector", [42, 132])
 def test_a_sector_lost_while_in_use_is_left(sector):
     bench = Bench()
     bench.gas(10, 2 * HOUR)
@@ -163,21 +164,21 @@ def test_what_was_counted_while_the_chip_was_away_is_saved_once_it_is_back():
 def test_a_bad_sector_is_passed_over_and_reported(fault):
     bench = Bench()
     bench.gas(5)
-    bench.flash.memory[122 * SECTOR + 100] = 0
-    getattr(bench.flash, fault).update({121, 122, 123})
+    bench.flash.memory[133 * SECTOR + 100] = 0
+    getattr(bench.flash, fault).update({132, 133, 134})
     bench.gas(2200, 4 * HOUR)
     reading = bench.reading()
     assert reading["volume_m3"] == 22.05
     assert reading["alarms"] == ["flash_fault"]
-    assert events(reading, "flash_fault")[0]["detail"] in ("sector 122", "sector 123")
+    assert events(reading, "flash_fault")[0]["detail"] in ("sector 133", "sector 134")
 
 
 def test_with_no_journal_at_all_each_pulse_is_still_durable():
     bench = Bench()
-    bench.flash.wont_program.update(range(121, 157))
+    bench.flash.wont_program.update(JOURNAL)
     bench.gas(20)
     assert bench.reading()["volume_m3"] == 0.2
-    assert max(bench.flash.erases[121:157]) <= 2
+    assert max(bench.flash.erases[132:140]) <= 2
 
 
 def test_a_chip_that_dies_stops_no_counting():
@@ -242,7 +243,7 @@ def without_checkpoints(image):
         (lambda image: bytearray(random.Random(0).randbytes(len(image))), "neither", "foreign"),
         (lambda image: bytearray(len(image)), "neither", "foreign"),
         (one_stray_byte, "neither", "foreign"),
-        (lambda image: relabelled(image, 2), "newer", "newer"),
+        (lambda image: relabelled(image, 3), "newer", "newer"),
         (without_checkpoints, "unreadable", "damaged"),
         (lambda image: image[:-1], "wrong size", None),
     ],

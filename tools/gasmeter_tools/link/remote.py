@@ -11,7 +11,7 @@ from gasmeter.readout import registers
 from gasmeter.readout.access import COMMIT
 from gasmeter.readout.profiles import PROFILES, Profile
 from gasmeter.readout.text import parse_stamp, stamp
-from gasmeter.settings import NAMES, Settings, first_invalid
+from gasmeter.settings import FIRST_RELEASE_SETTINGS, NAMES, Settings, factory, first_invalid
 from gasmeter.storage.layout import TIME, Record
 from gasmeter.storage.records import KEY_BYTES, TOTALS, Totals
 
@@ -27,7 +27,7 @@ REFUSALS = {
     "locked": "the meter is locked after five wrong keys; try again in an hour",
     "sealed": "the meter is sealed: open its seal switch to provision it or change how it measures",
     "full": "the meter's log of changes is full, so how it measures can no longer change",
-    "lower": "opening_reading_m3 is below the one in force, and no total may go down",
+    "lower": "opening_reading_m3 is below the one on which the last month closed",
     "flash": "the meter cannot write to its flash; its display says why",
 }
 
@@ -38,6 +38,7 @@ class Status(NamedTuple):
     alarms: int
     readings_l: Totals
     has_key: bool
+    first_release: bool  # it runs firmware that knows only the first settings and fields
 
 
 def _unscaled(text: str, decimals: int) -> int:
@@ -59,7 +60,11 @@ def read_status(head: Head) -> Status:
         return _unscaled(texts[by_name[name].address], by_name[name].decimals)
 
     try:
-        settings = Settings(*(int(texts[registers.SETTING % n]) for n in range(len(NAMES))))
+        first_release = registers.SETTING % FIRST_RELEASE_SETTINGS not in texts
+        names = NAMES[:FIRST_RELEASE_SETTINGS] if first_release else NAMES
+        settings = factory(**{n: int(texts[registers.SETTING % NAMES.index(n)]) for n in names})
+        if first_release:
+            texts[by_name["doubtful"].address] = "0"
         if first_invalid(settings):
             raise ValueError("a setting is out of range")
         return Status(
@@ -68,21 +73,33 @@ def read_status(head: Head) -> Status:
             alarms=int(texts[by_name["alarms"].address], 16),
             readings_l=Totals(*map(value, TOTALS.names)),
             has_key=bool(value("has_key")),
+            first_release=first_release,
         )
     except (LookupError, ValueError, ArithmeticError) as error:
         raise _garbled(head, error) from None
 
 
-def _record(profile: Profile, text: str) -> Record:
-    fields = zip(re.findall(r"\((.*?)\)", text), profile.layout.decimals, strict=True)
-    record: Record = profile.layout.record(iter([_unscaled(*field) for field in fields]))
+def _record(profile: Profile, text: str, status: Status) -> Record:
+    layout = profile.layout
+    decimals = layout.decimals[: profile.first_fields] if status.first_release else layout.decimals
+    fields = zip(re.findall(r"\((.*?)\)", text), decimals, strict=True)
+    values = [_unscaled(*field) for field in fields]
+    if status.first_release:
+        # What such a meter does not store is as an upgrade of its flash would make it.
+        later = layout.zeros()
+        later.settings = factory()
+        later.utc_offset_quarters = status.settings.utc_offset_min // 15
+        later.summer_time = status.settings.summer_time
+        values += layout.values(later)[len(values) :]
+    record: Record = layout.record(iter(values))
     return record
 
 
-def _read_profile(head: Head, profile: Profile, span: str) -> list[Record]:
+def _read_profile(head: Head, profile: Profile, span: str, status: Status) -> list[Record]:
+    address = profile.first_address if status.first_release else profile.address
     try:
-        texts = head.command("R1", f"{profile.address}({span})").split(profile.address)[1:]
-        return [_record(profile, text) for text in texts if text.strip() != "()"]
+        texts = head.command("R1", f"{address}({span})").split(address)[1:]
+        return [_record(profile, text, status) for text in texts if text.strip() != "()"]
     except (Refusal, ValueError, ArithmeticError) as error:
         raise _garbled(head, error) from None
 
@@ -95,7 +112,7 @@ def read_snapshot(head: Head, since_s: int | None, report: Callable[[str], None]
             report(profile.address)
             lead_s = _LEAD_S.get(profile.archive)
             span = f"{stamp(since_s - lead_s)};" if since_s is not None and lead_s else ";"
-            archives[profile.archive] = _read_profile(head, profile, span)
+            archives[profile.archive] = _read_profile(head, profile, span, status)
     return Snapshot(
         status.time_s,
         status.settings,

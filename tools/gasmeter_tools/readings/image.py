@@ -6,14 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gasmeter.books.ledger import Ledger
-from gasmeter.books.recovery import recover
-from gasmeter.storage.chip import CHIP_BYTES, FORMAT_VERSION
-from gasmeter.storage.store import Store
+from gasmeter.books.opening import load, recover
+from gasmeter.storage.chip import CHIP_BYTES, SECTOR_BYTES, Chip
+from gasmeter.storage.labels import FORMAT_VERSION
 
 from ..errors import InputError
-from ..shipping.device import board_folder
-from ..virtual.calendar import UNIX_2000_S
-from ..virtual.rig import Rig
 from .reading import Reading, reading_of
 from .snapshot import snapshot_of
 
@@ -21,7 +18,31 @@ _REFUSALS = {
     "foreign": "it is neither blank nor a gas meter's flash",
     "newer": f"its format is newer than version {FORMAT_VERSION}; update gasmeter",
     "damaged": "it holds archives, but both copies of the meter's state are unreadable",
+    "worn out": "too many of its sectors have failed for it to be upgraded",
 }
+
+
+class MemoryFlash:
+    """An image as a chip that never fails."""
+
+    size_bytes = CHIP_BYTES
+
+    def __init__(self, image: bytearray) -> None:
+        self.image = image
+
+    def read(self, address: int, buffer: bytearray) -> None:
+        buffer[:] = self.image[address : address + len(buffer)]
+
+    def program(self, address: int, data: bytes | bytearray) -> None:
+        span = slice(address, address + len(data))
+        bits = int.from_bytes(self.image[span]) & int.from_bytes(data)
+        self.image[span] = bits.to_bytes(len(data))
+
+    def erase(self, address: int) -> None:
+        self.image[address : address + SECTOR_BYTES] = b"\xff" * SECTOR_BYTES
+
+    def sleep(self) -> None:
+        pass
 
 
 def blank_image() -> bytearray:
@@ -78,10 +99,9 @@ def read_image(path: Path) -> Reading:
 
 def open_ledger(image: bytearray, name: object) -> Ledger:
     """The books as a meter would find them on starting. It works on a copy of the image."""
-    rig = Rig(str(board_folder()), UNIX_2000_S, bytearray(image))
-    store = Store(rig.board_module().Board().flash)
-    if store.chip.refusal:
-        raise InputError(f"{name}: refused and left untouched: {_REFUSALS[store.chip.refusal]}")
-    ledger = Ledger(store)
+    chip = Chip(MemoryFlash(bytearray(image)))
+    ledger = load(chip)
+    if chip.refusal:
+        raise InputError(f"{name}: refused and left untouched: {_REFUSALS[chip.refusal]}")
     recover(ledger)
     return ledger

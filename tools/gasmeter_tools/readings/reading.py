@@ -1,18 +1,19 @@
 """A snapshot as the reading that `simulate`, `dump` and `read` print."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
-from gasmeter import crash, flags
+from gasmeter import flags
 from gasmeter.convert import UNIT_FACTOR
 from gasmeter.dates import hour_start
-from gasmeter.settings import factory
+from gasmeter.settings import PRICING, Settings, factory
 from gasmeter.storage.events import KIND_BITS
 from gasmeter.storage.layout import Record
 from gasmeter.storage.records import FINAL, INTERVAL, NO_MEAN, RUNNING, SPLIT, since
 
-from ..site.describe import settings_table
+from ..site.describe import OPTIONAL, settings_table
 from ..site.zones import MeterZone, from_meter_time, month_name
 from .audit import disagreement
 from .snapshot import Snapshot
@@ -26,14 +27,20 @@ TOTALS = {
     "check_volume_m3": "check",
     "disturbed_volume_m3": "disturbed",
     "reverse_volume_m3": "reverse",
+    "doubtful_volume_m3": "doubtful",
 }
-_NOT_PRICING = ("opening_reading_m3", "max_flow_m3_h", "serial_number", "mbus_address", "placement")
 _RESET_CAUSES = {0: "power", 1: "watchdog", 2: "restart"}
-_EXCEPTIONS = dict(enumerate(["other", *(kind.__name__ for kind in crash.KINDS)]))
+_EXCEPTIONS = dict(enumerate(["other", *(kind.__name__ for kind in flags.EXCEPTIONS)]))
 
 
-def _time(snapshot: Snapshot, time_s: int) -> str:
-    return from_meter_time(time_s, MeterZone(snapshot.settings)).isoformat()
+def _time(zone: Settings, time_s: int) -> str:
+    """Each record is shown in the zone that was in force for it, so that it always reads alike."""
+    return from_meter_time(time_s, MeterZone(zone)).isoformat()
+
+
+@cache
+def _zone(utc_offset_quarters: int, summer_time: int) -> Settings:
+    return factory(utc_offset_min=15 * utc_offset_quarters, summer_time=summer_time)
 
 
 def _mean(values: list[int], weights: list[int]) -> float:
@@ -62,6 +69,7 @@ def _summary(periods: list[Record]) -> Reading:
         "check_volume_m3": sum(p.check_l for p in periods) / 1000,
         "disturbed_volume_m3": sum(p.disturbed_l for p in periods) / 1000,
         "reverse_volume_m3": sum(p.reverse_l for p in periods) / 1000,
+        "doubtful_volume_m3": sum(p.doubtful_l for p in periods) / 1000,
         "flow_mean_temperature_c": round(flow_c_e4) / 1e4,
         "flags": flags.names(bits),
     }
@@ -81,14 +89,13 @@ def months_of(snapshot: Snapshot) -> Iterator[Reading]:
 
 def _periods(snapshot: Snapshot) -> Iterator[Reading]:
     for period in snapshot.periods:
-        table = settings_table(period.settings)
         yield _summary([period]) | {
-            "start": _time(snapshot, period.start_s),
-            "end": _time(snapshot, period.end_s),
+            "start": _time(period.settings, period.start_s),
+            "end": _time(period.settings, period.end_s),
             "valid_seconds": period.valid_s,
             "priced_temperature_c": period.priced_c_e4 / 1e4,
             "carry_litres": period.carry_e8 / UNIT_FACTOR,
-            "settings": {key: table[key] for key in table if key not in _NOT_PRICING},
+            "settings": settings_table(period.settings, PRICING),
             "disagreement": disagreement(period) if period.state != RUNNING else None,
         }
 
@@ -108,6 +115,8 @@ def _running_interval(snapshot: Snapshot, ended_s: int) -> Record:
         total_disturbed_l=totals_l.disturbed,
         mean_c_e2=NO_MEAN,
         flags=0,
+        utc_offset_quarters=snapshot.settings.utc_offset_min // 15,
+        summer_time=snapshot.settings.summer_time,
     )
 
 
@@ -120,9 +129,10 @@ def _intervals(snapshot: Snapshot, records: list[Record]) -> Iterator[Reading]:
         records[0].end_s = snapshot.periods[0].start_s
     running = _running_interval(snapshot, records[-1].end_s)
     for before, record in pairwise([*records, running]):
+        zone = _zone(record.utc_offset_quarters, record.summer_time)
         yield {
-            "start": _time(snapshot, record.start_s),
-            "end": _time(snapshot, record.end_s),
+            "start": _time(zone, record.start_s),
+            "end": _time(zone, record.end_s),
             "closed": record is not running,
             "volume_m3": since(record.total_l, before.total_l) / 1000,
             "base_volume_m3": since(record.total_base_l, before.total_base_l) / 1000,
@@ -134,16 +144,16 @@ def _intervals(snapshot: Snapshot, records: list[Record]) -> Iterator[Reading]:
 
 
 def _exception(detail: int) -> str:
-    line, kind = divmod(detail, 1 << crash.KIND_BITS)
+    line, kind = divmod(detail, 1 << flags.EXCEPTION_KIND_BITS)
     return _EXCEPTIONS.get(kind, "") + (f" at board line {line}" if line else "")
 
 
-def _detail(snapshot: Snapshot, kind: int, detail: int) -> str:
+def _detail(zone: Settings, kind: int, detail: int) -> str:
     return {
         flags.RESET: _RESET_CAUSES.get(detail, ""),
         flags.EXCEPTION: _exception(detail),
-        flags.CLOCK_SET: f"from {_time(snapshot, detail)}",
-        flags.TIME_GAP: f"since {_time(snapshot, detail)}",
+        flags.CLOCK_SET: f"from {_time(zone, detail)}",
+        flags.TIME_GAP: f"since {_time(zone, detail)}",
         flags.OVER_FLOW: f"{detail / 1000:g} m3/h",
         flags.LOW_BATTERY: f"{detail / 1000:g} V",
         flags.FLASH_FAULT: f"sector {detail}",
@@ -154,20 +164,25 @@ def _detail(snapshot: Snapshot, kind: int, detail: int) -> str:
 
 
 def _events(snapshot: Snapshot) -> Iterator[Reading]:
+    by_revision = {change.revision: change.settings for change in snapshot.changes}
+    zone = next(iter(by_revision.values()), snapshot.settings)
     for event in snapshot.events:
         kind = event.number_and_kind % (1 << KIND_BITS)
+        if kind == flags.SETTINGS_CHANGED:
+            zone = by_revision.get(event.detail, zone)
         yield {
-            "time": _time(snapshot, event.time_s),
+            "time": _time(zone, event.time_s),
             "event": "".join(flags.names(1 << kind)) or f"unknown_{kind}",
-            "detail": _detail(snapshot, kind, event.detail),
+            "detail": _detail(zone, kind, event.detail),
         }
 
 
 def _changes(snapshot: Snapshot) -> Iterator[Reading]:
-    old: dict[str, object] = dict.fromkeys(settings_table(factory()))
+    # The first revision lists what describes the site, and other settings only if they were given.
+    old = {key: v if key in OPTIONAL else None for key, v in settings_table(factory()).items()}
     for change in snapshot.changes:
         new = settings_table(change.settings)
-        when = {"revision": change.revision, "time": _time(snapshot, change.time_s)}
+        when = {"revision": change.revision, "time": _time(change.settings, change.time_s)}
         for key, value in new.items():
             if value != old[key]:
                 yield when | {"setting": key, "old": old[key], "new": value}
@@ -179,7 +194,7 @@ def reading_of(snapshot: Snapshot) -> Reading:
     return {
         **{key: getattr(snapshot.readings_l, name) / 1000 for key, name in TOTALS.items()},
         "alarms": flags.names(snapshot.alarms),
-        "time": _time(snapshot, snapshot.time_s),
+        "time": _time(snapshot.settings, snapshot.time_s),
         "settings": settings_table(snapshot.settings) if configured else None,
         "months": list(months_of(snapshot)),
         "periods": list(_periods(snapshot)),

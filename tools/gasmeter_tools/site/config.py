@@ -10,7 +10,16 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
-from gasmeter.settings import CITY, FORMULA_13, METHODS, SETTINGS, Settings, factory, first_invalid
+from gasmeter.settings import (
+    CITY,
+    FORMULA_13,
+    METHODS,
+    RADIO_MODES,
+    SETTINGS,
+    Settings,
+    factory,
+    first_invalid,
+)
 
 from ..errors import InputError
 from .cities import find_city
@@ -41,9 +50,22 @@ NUMBERS = {
     "max_flow_m3_h": Number("max_flow_l_h", 3),
     "serial_number": Number("serial_number", 0),
     "mbus_address": Number("mbus_address", 0),
+    "radio_interval_s": Number("radio_interval_s", 0),
+    "battery_mah": Number("battery_mah", 0),
 }
 PLACEMENTS = ("outdoor", "indoor")
-KEYS = (*NUMBERS, "method", "city", "placement", "timezone", "key", "new_key", "radio_key")
+KEYS = (
+    *NUMBERS,
+    "method",
+    "city",
+    "placement",
+    "timezone",
+    "radio_mode",
+    "radio_security",
+    "key",
+    "new_key",
+    "radio_key",
+)
 
 
 class Given(NamedTuple):
@@ -211,6 +233,11 @@ def resolve(given: Mapping[str, Given], source: str = "", base: Settings | None 
         fields["method"] = _choice(values["method"], METHODS)
     if "placement" in values:
         fields["indoor"] = _choice(values["placement"], PLACEMENTS)
+    if "radio_mode" in values:
+        fields["radio_mode"] = _choice(values["radio_mode"], RADIO_MODES)
+    if "radio_security" in values:
+        modes = ("7", "5")
+        fields["radio_security"] = int(modes[_choice(values["radio_security"], modes)])
     if "timezone" in values:
         try:
             rule = zone_rule(str(values["timezone"].value).strip())

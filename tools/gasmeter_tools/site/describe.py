@@ -1,18 +1,33 @@
 """The meter's integer settings in the terms of a settings file, and in plain words."""
 
-from gasmeter.settings import CITY, METHODS, Settings
+from gasmeter.settings import CITY, METHODS, PLAIN, PRICING, RADIO_MODES, SETTINGS, Settings
 
 from .cities import all_cities
 from .config import NUMBERS, PLACEMENTS
 from .zones import zone_name
 
+OPTIONAL = ("radio_mode", "radio_security", "radio_interval_s", "battery_mah")
 
-def settings_table(settings: Settings) -> dict[str, object]:
+_GRADES = {setting.name: setting.grade for setting in SETTINGS}
+
+
+def settings_table(settings: Settings, least_grade: int = PLAIN) -> dict[str, object]:
+    """By the keys of a settings file. With PRICING, only those that a period's record holds."""
     table: dict[str, object] = {"method": METHODS[settings.method]}
     for key, (field, decimals) in NUMBERS.items():
         value = getattr(settings, field)
-        table[key] = value / 10**decimals if decimals else value
-    table.update(placement=PLACEMENTS[settings.indoor], timezone=zone_name(settings))
+        if _GRADES[field] >= least_grade and key not in OPTIONAL:
+            table[key] = value / 10**decimals if decimals else value
+    if least_grade < PRICING:
+        table["placement"] = PLACEMENTS[settings.indoor]
+    table["timezone"] = zone_name(settings)
+    if least_grade < PRICING:
+        table.update(
+            radio_mode=RADIO_MODES[settings.radio_mode],
+            radio_security=settings.radio_security,
+            radio_interval_s=settings.radio_interval_s,
+            battery_mah=settings.battery_mah or None,
+        )
     return table
 
 

@@ -13,6 +13,7 @@ _ERASED = b"\xff" * SECTOR_BYTES
 _ENDURANCE = 100_000
 _SETTLE_US = 45
 _ERASE_US = 48_000
+_SPARED_BYTES = 64
 
 
 class Nor:
@@ -25,6 +26,9 @@ class Nor:
         self.wont_erase: "set[int]" = set()
         self.cut_in = 0  # the power fails during this many programs or erases from now
         self.dice = Dice(0)
+        self.leaves_weak_bits = False  # after a cut; they read either way until they are rewritten
+        self.weak: "dict[int, int]" = {}  # by address. `memory` holds them as ones
+        self.cuts = 0
         self.erases = [0] * (SIZE_BYTES // SECTOR_BYTES)
         self.operations = self.programmed_bytes = self.read_bytes = self.bus_bytes = 0
         self.program_us = 0
@@ -62,10 +66,7 @@ class Nor:
             buffer[0] = 3 if self._world.now_us < self._busy_us else self._writable << 1
         elif sent[0] == 0x03 and len(sent) == 4:
             address = sent[1] << 16 | sent[2] << 8 | sent[3]
-            if address + size > SIZE_BYTES:
-                raise Refused("a read past the end of the chip")
-            buffer[:] = self.memory[address : address + size]
-            self.read_bytes += size
+            self.read(address, buffer)
         elif sent == b"\x9f":
             buffer[:] = b"\xc2\x28\x14"[:size]
         else:
@@ -90,51 +91,98 @@ class Nor:
             if not self._writable:
                 raise Refused("a flash write with no write-enable")
             self._writable = False
-            self.operations += 1
-            torn = self.cut_in == 1
-            if self.cut_in:
-                self.cut_in -= 1
             address = (sent[1] << 16 | sent[2] << 8 | sent[3]) % SIZE_BYTES
             if command == 0x02:
-                self._program(address, self._tear(sent[4:]) if torn else sent[4:])
+                self.program(address, sent[4:])
             else:
-                self._erase(address // SECTOR_BYTES, torn)
-            if torn:
-                raise PowerCut
+                self.erase(address)
         else:
             raise Refused("unknown flash command %02x" % command)
 
-    def _tear(self, data: bytes) -> bytes:
+    # What the commands do to the cells. A test of storage alone may call these directly.
+
+    def read(self, address: int, buffer: bytearray) -> None:
+        size = len(buffer)
+        if address + size > SIZE_BYTES:
+            raise Refused("a read past the end of the chip")
+        buffer[:] = self.memory[address : address + size]
+        self.read_bytes += size
+        if self.weak:
+            # Weak bits drift together, with the supply and the temperature, but not always.
+            mood = self.dice.below(3)
+            for offset in range(size):
+                bits = self.weak.get(address + offset)
+                if bits and mood:
+                    buffer[offset] &= ~(bits if mood == 1 else bits & self.dice.below(256))
+
+    def _is_cut(self) -> bool:
+        self.operations += 1
+        torn = self.cut_in == 1
+        if self.cut_in:
+            self.cut_in -= 1
+        self.cuts += torn
+        return torn
+
+    def _tear(self, data: "bytes | bytearray") -> bytes:
         """Some bytes done, one half done, and the rest either untouched or half done too."""
         done = self.dice.below(len(data) + 1)
         ragged = len(data) if self.dice.below(2) else done + 1
         noise = [0] * done + [self.dice.below(256) for _ in range(done, ragged)]
-        return bytes([byte | bits for byte, bits in zip(data, noise)])
+        return bytes([byte | bits for byte, bits in zip(data, noise + [0xFF] * len(data))])
 
-    def _program(self, address: int, data: bytes) -> None:
+    def program(self, address: int, data: "bytes | bytearray") -> None:
+        torn = self._is_cut()
+        data = data[-_PAGE_BYTES:]
         took_us = 40 + 4 * len(data)
         self._busy_us = self._world.now_us + took_us
         self.program_us += took_us
         self.programmed_bytes += len(data)
         if address // SECTOR_BYTES not in self.wont_program:
             memory = self.memory
+            weak = self.weak
+            weakens = torn and self.leaves_weak_bits
             page = address - address % _PAGE_BYTES
-            for byte in data[-_PAGE_BYTES:]:
-                memory[page + address % _PAGE_BYTES] &= byte
+            for meant, firm in zip(data, self._tear(data) if torn else data):
+                cell = page + address % _PAGE_BYTES
+                memory[cell] &= firm
+                if weakens or cell in weak:
+                    weak[cell] = (weak.get(cell, 0) | (~meant if weakens else 0)) & memory[cell]
+                    if not weak[cell]:
+                        del weak[cell]
                 address += 1
+        if torn:
+            raise PowerCut
 
-    def _erase(self, sector: int, torn: bool) -> None:
+    def erase(self, address: int) -> None:
+        torn = self._is_cut()
+        sector = address // SECTOR_BYTES
         self._busy_us = self._world.now_us + self.erase_us
         self.erases[sector] += 1
-        if sector in self.wont_erase or self.erases[sector] > _ENDURANCE:
-            return
-        start = sector * SECTOR_BYTES
-        if not torn:
-            self.memory[start : start + SECTOR_BYTES] = _ERASED
-            return
-        # A chip first programs the sector to zeros, and then lifts all its bits together.
-        stage = self.dice.below(3)
-        for address in range(start + self.dice.below(2) * 64, start + SECTOR_BYTES):
-            bits = self.dice.below(256)
-            old = self.memory[address]
-            self.memory[address] = (old & bits, bits, old | bits)[stage]
+        if sector not in self.wont_erase and self.erases[sector] <= _ENDURANCE:
+            start = sector * SECTOR_BYTES
+            if torn:
+                self._tear_erase(start)
+            else:
+                self.memory[start : start + SECTOR_BYTES] = _ERASED
+                for cell in [cell for cell in self.weak if cell // SECTOR_BYTES == sector]:
+                    del self.weak[cell]
+        if torn:
+            raise PowerCut
+
+    def _tear_erase(self, start: int) -> None:
+        """A chip first programs the sector to zeros, and then lifts all its bits together.
+
+        Either may have passed over the first bytes, so a header can survive over spoilt data.
+        """
+        stage = self.dice.below(4)
+        first = start + self.dice.below(2) * _SPARED_BYTES
+        noise = self.dice.noise(start + SECTOR_BYTES - first)
+        old = int.from_bytes(self.memory[first : start + SECTOR_BYTES], "big")
+        bits = int.from_bytes(noise, "big")
+        new = (old & bits, bits, old | bits, (1 << 8 * len(noise)) - 1)[stage]
+        self.memory[first : start + SECTOR_BYTES] = new.to_bytes(len(noise), "big")
+        if self.leaves_weak_bits:
+            for cell in range(first, first + _SPARED_BYTES):
+                self.weak[cell] = self.memory[cell] & ~(
+                    old >> 8 * (start + SECTOR_BYTES - 1 - cell)
+                )

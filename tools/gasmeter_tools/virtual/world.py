@@ -32,6 +32,9 @@ class Dice:
         self._state = (self._state * 6364136223846793005 + 1442695040888963407) % (1 << 64)
         return self._state * limit >> 64
 
+    def noise(self, size: int) -> bytes:
+        return b"".join([self.below(1 << 32).to_bytes(4, "big") for _ in range(0, size, 4)])[:size]
+
 
 class Wire:
     def __init__(self, level: int = 1) -> None:

@@ -1,0 +1,68 @@
+"""Opens the books at a start, and makes good what a cut or a lost sector has left."""
+
+from .. import flags
+from ..convert import UNIT_FACTOR
+from ..settings import factory
+from ..storage.labels import FORMAT_VERSION, inspect
+from ..storage.records import CHECKPOINT, INTERVAL, Totals, since
+from ..storage.store import Store
+from ..storage.twins import mirror
+from .closing import begin
+from .ledger import Ledger
+
+if False:
+    from ..storage.chip import Chip
+    from ..storage.layout import Record
+
+
+def _new_state() -> "Record":
+    state: "Record" = CHECKPOINT.zeros()
+    state.settings = factory()
+    state.alarms = 1 << flags.NO_SETTINGS
+    state.latest_c_e4 = state.settings.substitute_c_e4
+    # Litres are cut out of these by dividing. With half a litre added now, that rounds them.
+    state.closed_e8 = Totals(*[UNIT_FACTOR // 2 for _ in state.closed_e8])
+    return state
+
+
+def load(chip: "Chip") -> Ledger:
+    """The state as flash has it. Set the ledger's time, and then call recover()."""
+    if inspect(chip) < FORMAT_VERSION:
+        from .upgrade import upgrade
+
+        upgrade(chip)
+    store = Store(chip)
+    saved = store.checkpoint()
+    ledger = Ledger(store, CHECKPOINT.unpack(saved) if saved else _new_state())
+    if saved and not store.torn:
+        mirror(store.checkpoints, saved)
+        ledger.publish()
+    store.journal.resume(ledger.state.journal_position)
+    ledger.replay(store.journal)
+    return ledger
+
+
+def recover(ledger: Ledger) -> None:
+    """Make what this start has accepted final, before anything shows it."""
+    store = ledger.store
+    state = ledger.state
+    if ledger.new:
+        begin(ledger, state.settings)
+    missing_l = 0
+    packed = store.hours.last()
+    if packed:
+        last_hour = INTERVAL.unpack(packed)
+        missing_l = since(last_hour.total_l, ledger.price().shown_l.metered)
+        if missing_l > 0:
+            state.hour.start_s = last_hour.end_s
+    if store.chip.bad_sector < 0 and (missing_l > 0 or ledger.backlog() < 0):
+        store.journal.blame(store.journal.head + 1)
+    # The journal's last entry may be weak, and the next start may not find it.
+    uncertain = ledger.new or ledger.backlog() or store.torn
+    store.journal.pass_over()
+    # In a boot loop the checkpoint waits until there is something to book, to spare the flash.
+    if uncertain or store.events.has_room(flags.RESET, state.time_s):
+        ledger.save()
+    # The hour archive still knows the volume of a lost journal sector, though not its temperature.
+    for _ in range(missing_l // state.settings.litres_per_pulse):
+        ledger.count(None)

@@ -7,10 +7,12 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from gasmeter import flags
+from gasmeter.books.changes import revise
 from gasmeter.books.closing import Closing
-from gasmeter.books.opening import load, recover
+from gasmeter.books.opening import Opening
 from gasmeter.loop import Loop
-from gasmeter.storage.chip import CHIP_BYTES, SECTOR_BYTES, Chip
+from gasmeter.storage import journal
+from gasmeter.storage.chip import CHIP_BYTES, SECTOR_BYTES
 from gasmeter_tools.readings.image import MemoryFlash, blank_image
 from gasmeter_tools.shipping.device import board_folder
 from gasmeter_tools.site.zones import from_meter_time, meter_time
@@ -48,11 +50,12 @@ def run_lifetime() -> Lifetime:
     config, trace = household()
     by_month = {row.start.month: row for row in trace.rows if row.start.day == 15}
     memory = _Memory()
-    ledger = load(Chip(memory))
+    opening = Opening(memory)
+    ledger = opening.ledger
     ledger.set_time(meter_time(_START))
-    recover(ledger)
+    opening.recover()
     closing = Closing(ledger, lambda period: None)
-    closing.revise(config.settings, None, None, False)
+    revise(closing, config.settings, None, None, False)
     for day in range(800):  # every ring of events starts full
         for kind in range(flags.BATTERY_REPLACED + 1):
             ledger.store.events.append(kind, ledger.state.time_s - (800 - day) * 86_400, 0)
@@ -72,5 +75,6 @@ def run_lifetime() -> Lifetime:
         moment += timedelta(hours=1)
         ledger.set_time(meter_time(moment))
         ledger.hold(temperature_c_e4, 3600)
+        ledger.tally(journal.BATTERY_HOUR, 40)
         closing.catch_up()
     return Lifetime(max(memory.erases), boots)

@@ -35,7 +35,7 @@ def run_year() -> Year:
     job = make_job(trace, config, REFERENCE_BOARD, False, 0, 0)
     rig = install(job, blank_image())
     start_us = rig.world.now_us
-    pulses = replay(rig, job, lambda row: None)["pulses"]
+    pulses = replay(rig, job, lambda row: None, lambda start_us, chips: None)["pulses"]
     flash = rig.flash
     return Year(
         pulses=pulses,

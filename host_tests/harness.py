@@ -72,7 +72,8 @@ class Bench(Rig):
         self.ledger.log(flags.RESET, self.meter.board.reset_cause)
 
     def configure(self, **settings):
-        self.meter.configure(config(**settings).settings, KEY)
+        given = config(**settings)
+        self.meter.configure(given.settings, KEY, given.radio_key)
 
     def run_until(self, end_us):
         self.stop_us = end_us
@@ -80,6 +81,7 @@ class Bench(Rig):
             while self.world.now_us < end_us:
                 self.loop.wait(self.loop.step())
         self.stop_us = NEVER_US
+        self.mcu.enable_irq(False)  # as main.py does
 
     def run(self, seconds):
         self.run_until(self.world.now_us + round(seconds * 1e6))

@@ -3,7 +3,7 @@
 import micropython
 
 from gasmeter.loop import Loop
-from gasmeter_tools.virtual import line, mcu, nor, stm32
+from gasmeter_tools.virtual import line, mcu, nor, stm32, stm32_registers
 
 from .household import installed
 
@@ -19,7 +19,8 @@ _HARDWARE = (
     (mcu.I2c, "writeto readfrom_mem_into"),
     (nor.Nor, "write readinto"),
     (line.Uart, "any"),
-    (stm32.Registers, "__getitem__"),
+    (stm32.Stm32, "lightsleep wakeup idle disable_irq enable_irq"),
+    (stm32_registers.Registers, "__getitem__ __setitem__"),
 )
 _PULSE_UL = 10_000_000
 _armed = [False]
@@ -67,7 +68,9 @@ def _instrument() -> None:
     irq = mcu.Pin.irq
 
     def locked_irq(pin: mcu.Pin, handler: "Callable[..., None]", trigger: int, hard: bool) -> None:
+        before = _cross(True)
         irq(pin, _locked_handler(handler), trigger, hard)
+        _cross(before)
 
     mcu.Pin.irq = locked_irq  # type: ignore[assignment]
 

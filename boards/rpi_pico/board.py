@@ -15,12 +15,17 @@ from gasmeter.drivers.pulses import Pulses
 from gasmeter.drivers.spinor import SpiNor
 from gasmeter.drivers.st7032 import St7032
 from gasmeter.drivers.switches import Switches
+from gasmeter.drivers.sx126x import Sx126x
 from gasmeter.drivers.tmp117 import Tmp117
 
 if False:
     from collections.abc import Callable
 
+_RADIO_MODEL = const(1261)  # or 1262
+_RADIO_TCXO_MV = const(0)  # for a module whose DIO3 powers a TCXO
+
 _POLL_MS = const(10)
+_STARTING_POLLS = const(2000)  # 20 s for a slow host to set USB up, as sleep would stop its clock
 _LISTENING_POLLS = const(6000)  # a minute
 
 
@@ -61,6 +66,8 @@ def _cut_display() -> None:
 
 class Board:
     longest_sleep_ms = 7000
+    mains = True
+    sleep_na = 1_300_000
 
     def __init__(self) -> None:
         # Sleep leaves the UARTs on the 125 MHz clock, so set their rates by that one.
@@ -70,8 +77,20 @@ class Board:
         self.switches = Switches([_input(number) for number in (13, 14, 15, 22)], edges, time)
         self.pulses = Pulses(a, b if strap.value() else None, edges, time, machine)
         self.feed = machine.WDT(timeout=8388).feed
+        radio_select = Pin(20, Pin.OUT, value=1)  # before the flash is spoken to on the same bus
         spi = machine.SPI(0, baudrate=5_000_000, sck=Pin(18), mosi=Pin(19), miso=Pin(16))
         self.flash = SpiNor(spi, Pin(17, Pin.OUT, value=1), time, self.feed)
+        self.radio = Sx126x(
+            spi,  # too few pins are left for a bus of its own
+            radio_select,
+            _input(21),
+            Pin(26, Pin.IN, Pin.PULL_DOWN),
+            Pin(27, Pin.OUT, value=1),
+            time,
+            time.sleep_ms,
+            _RADIO_MODEL,
+            _RADIO_TCXO_MV,
+        )
         i2c = machine.I2C(0, sda=Pin(8), scl=Pin(9), freq=400_000)
         self.sensor = Tmp117(i2c, time, time.sleep_ms)
         self.rtc = Ds3231(i2c)  # the Pico's own forgets the time at a reset
@@ -79,6 +98,7 @@ class Board:
         _cut_display()
         self.optical = Line(0, 0, 7, 300)
         self.mbus = Line(1, 4, 8, 2400)
+        self.mbus.polls = _STARTING_POLLS
         # This port restarts by its watchdog, so it cannot tell machine.reset() from a hang.
         self.reset_cause = int(machine.reset_cause() == machine.WDT_RESET)
         self.ticks_ms = time.ticks_ms
@@ -88,11 +108,13 @@ class Board:
     def sleep(self, ms: int, busy: "Callable[[], bool]") -> bool:
         # A masked interrupt still ends the sleep, so none can slip in after the question.
         state = machine.disable_irq()
-        idle = not busy()
-        listening = self.optical.polls or self.mbus.polls
-        if idle and not listening:
-            machine.lightsleep(ms)  # with no timeout, no pin would wake it
-        machine.enable_irq(state)
+        try:
+            idle = not busy()
+            listening = self.optical.polls or self.mbus.polls
+            if idle and not listening:
+                machine.lightsleep(ms)  # with no timeout, no pin would wake it
+        finally:
+            machine.enable_irq(state)
         if listening:
             self.optical.polls = max(0, self.optical.polls - 1)
             self.mbus.polls = max(0, self.mbus.polls - 1)

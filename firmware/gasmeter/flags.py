@@ -31,6 +31,13 @@ RADIO_FAULT = const(22)
 # An event only:
 BATTERY_REPLACED = const(23)
 
+# Why a pulse_fault was raised, which is its event's detail.
+DEAD_CHANNEL_A = const(1)
+DEAD_CHANNEL_B = const(2)
+DEAD_INTERRUPT = const(3)
+CLOSED_TOO_SOON = const(4)
+ERRATIC_REED = const(5)
+
 # An `exception` event's detail is a line number, above its place here from 1 on, or 0 for another.
 EXCEPTIONS = (OSError, MemoryError, ValueError, TypeError, LookupError, ArithmeticError)
 EXCEPTION_KIND_BITS = const(4)

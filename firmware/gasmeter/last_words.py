@@ -32,4 +32,6 @@ def log_exception(board: "Board", error: BaseException) -> None:
     chip = Chip(board.flash)
     if inspect(chip) == FORMAT_VERSION:  # an upgrade keeps its own data where events will go
         detail = _line(error) << flags.EXCEPTION_KIND_BITS | kind
-        EventLog(chip).append(flags.EXCEPTION, board.rtc.read_s() or NEVER_SET_S, detail)
+        events = EventLog(chip)
+        events.settle()
+        events.append(flags.EXCEPTION, board.rtc.read_s() or NEVER_SET_S, detail)

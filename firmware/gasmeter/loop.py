@@ -1,18 +1,23 @@
 """Builds the meter and its readouts, runs them, and sleeps. Only this file knows them all."""
 
-from . import const, flags
-from .books.keys import Keys
+import gc
+
+from . import const, costs, flags
+from .books.radio_key import RadioKey
+from .commands import Commands
 from .meter import HalfChanged, Meter
-from .readout.mbus import Slave
 from .readout.optical import Optical
-from .readout.port import POLL_MS, Port
+from .readout.port import MBUS_CREDIT_MS, OPTICAL_CREDIT_MS, Port
+from .readout.radio import Radio
 from .readout.screen import Screen
-from .storage.chip import Chip
+from .readout.turns import LONG_PRESS, NO_PRESS, POLL_MS, PRESS
+from .readout.wired import Wired
 from .view import View
 
 if False:
     from .seam import Board, Readout
 
+_LONG_PRESS_S = const(3)
 _CONSOLE_POLL_MS = const(50)
 _CONSOLE_POLLS = const(12_000)  # ten minutes
 
@@ -20,7 +25,10 @@ _CONSOLE_POLLS = const(12_000)  # ten minutes
 def run(board: "Board") -> None:
     """Ends only by an exception. Ctrl-C gets through only while the seal is open."""
     try:
-        Loop(board).run()
+        loop = Loop(board)
+        if hasattr(gc, "threshold"):
+            gc.threshold(-1)  # main.py had the collector work hard through the start
+        loop.run()
     except (Exception, HalfChanged) as caught:
         from .last_words import log_exception
 
@@ -32,18 +40,20 @@ def run(board: "Board") -> None:
 class Loop:
     def __init__(self, board: "Board") -> None:
         self.board = board
-        self.meter = meter = Meter(board, Chip(board.flash))
+        self.meter = meter = Meter(board)
         view = View(meter)
-        optical = Optical(view, Keys(meter.ledger), meter.set_clock, meter.configure, board.random)
-        self.optical = Port(view, board.optical, board.ticks_ms, optical.talk)
-        self.mbus = Port(view, board.mbus, board.ticks_ms, Slave(view).talk)
+        optical = Optical(view, Commands(meter))
+        self.optical = Port(view, board, board.optical, optical.talk, OPTICAL_CREDIT_MS)
+        self.mbus = Port(view, board, board.mbus, Wired(view).talk, MBUS_CREDIT_MS)
         self._readouts: "tuple[Readout, ...]" = (
             Screen(view, board.display),
             self.optical,
             self.mbus,
+            Radio(view, RadioKey(meter.ledger), getattr(board, "radio", None)),
         )
-        self._due_s = meter.due_s  # of the meter's next tick, or of a readout's wish
+        self._due_s = meter.due_s  # of the meter's next tick, or of a readout's next turn
         self._console_polls = 0
+        self._held_since_s: "int | None" = None  # of a press that may yet become a long one
         self._button_down = self._talking = False
         self._has_work = self._work_waits  # binding a method allocates, so do it once
 
@@ -65,42 +75,65 @@ class Loop:
         """Do all that is due. Returns how long to sleep in ms, or minus how long to stay awake."""
         board = self.board
         now_s = self.meter.step()
-        pressed = board.switches.changed and self._switched()
         pause_ms = POLL_MS
-        if pressed or self._talking or now_s >= self._due_s:
-            pause_ms = self._poll_readouts(now_s, pressed)
+        if self._talking or now_s >= self._due_s or board.switches.changed:
+            pause_ms = self._poll_readouts(now_s, self._button(now_s))
         board.flash.sleep()
-        if self._talking or board.pulses.settling:
-            return -min(pause_ms, POLL_MS)
-        if self._console_polls:
+        if self._talking:
+            return -pause_ms
+        if board.pulses.settling:
+            wait_ms = -POLL_MS
+        elif self._console_polls:
             self._console_polls -= 1
-            return -_CONSOLE_POLL_MS
-        return max(0, self._due_s - now_s) * 1000
+            # Each call throws away what has been typed, which could hold a Ctrl-C up behind it.
+            board.console(board.switches.unsealed())
+            wait_ms = -_CONSOLE_POLL_MS
+        else:
+            wait_ms = self.meter.contacts.longest_wait_ms()
+            due_ms = (self._due_s - now_s) * 1000
+            if due_ms < wait_ms:
+                return due_ms
+        if wait_ms < 0:
+            self.meter.battery.spent_uc -= wait_ms * costs.RUN_UA // 1000
+        return wait_ms
 
-    def _poll_readouts(self, now_s: int, pressed: bool) -> int:
+    def _poll_readouts(self, now_s: int, pressed: int) -> int:
         """Returns the ms until the most impatient of them wants its next turn."""
-        pause_ms = (self.meter.due_s - now_s) * 1000
+        meter = self.meter
+        if pressed:
+            self.optical.refill(OPTICAL_CREDIT_MS)  # somebody stands at the meter
+        pause_ms = (meter.due_s - now_s) * 1000
+        if self._held_since_s is not None:
+            pause_ms = min(pause_ms, 1000)
         troubles = 0
         for readout in self._readouts:
             pause_ms = min(pause_ms, readout.poll(pressed))
             troubles |= readout.troubles
-        self.meter.alarms.judge_readouts(troubles)
+            meter.battery.spent_uc += readout.spent_uc
+            readout.spent_uc = 0
+        meter.alarms.judge_readouts(troubles)
         self._talking = pause_ms <= POLL_MS
         self._due_s = now_s + pause_ms // 1000
         return max(0, pause_ms)
 
-    def _switched(self) -> bool:
-        """A switch or the button has moved. True if that was a press of the button."""
+    def _button(self, now_s: int) -> int:
+        """Attend to any switch that has moved, and return what the button has done."""
         switches = self.board.switches
-        switches.settle()
-        self.meter.alarms.judge_switches(switches, False)
-        unsealed = switches.unsealed()
-        self.board.console(unsealed)
-        # A sleeping board does not hear its console, so stay up for whoever has opened the seal.
-        self._console_polls = _CONSOLE_POLLS if unsealed else 0
-        was_down = self._button_down
-        self._button_down = switches.pressed()
-        return self._button_down and not was_down
+        if switches.changed:
+            switches.settle()
+            self.meter.alarms.judge_switches(switches, False)
+            unsealed = switches.unsealed()
+            self.board.console(unsealed)
+            # A sleeping board does not hear its console, so stay up for whoever opened the seal.
+            self._console_polls = _CONSOLE_POLLS if unsealed else 0
+            if switches.pressed() != self._button_down:
+                self._button_down = not self._button_down
+                self._held_since_s = now_s if self._button_down else None
+                return PRESS if self._button_down else NO_PRESS
+        if self._held_since_s is not None and abs(now_s - self._held_since_s) >= _LONG_PRESS_S:
+            self._held_since_s = None
+            return LONG_PRESS
+        return NO_PRESS
 
     def _work_waits(self) -> bool:
         if self.board.pulses.waiting() or self.board.switches.changed:

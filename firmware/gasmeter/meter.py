@@ -1,10 +1,11 @@
 """The meter: it counts, samples, sets the clock and takes settings. It knows no protocol."""
 
-from . import const
+from . import const, costs
 from .books.closing import Closing
-from .books.opening import load, recover
 from .sensing.alarms import Alarms
+from .sensing.battery import Battery
 from .sensing.clock import NEVER_SET_S, Clock
+from .sensing.contacts import Contacts
 from .sensing.flow import Flow
 from .sensing.thermometer import Thermometer
 from .storage import journal
@@ -15,7 +16,6 @@ if False:
 
     from .seam import Board
     from .settings import Settings
-    from .storage.chip import Chip
 
 _TICK_S = const(280)  # under five minutes, with room for a late wake
 _FRESH_S = const(29)  # the clock counts whole seconds, so this keeps a sample under 30 s old
@@ -31,18 +31,23 @@ class HalfChanged(BaseException):
 class Meter:
     """`due_s` is the time of the next tick: the regular round of sampling and judging."""
 
-    def __init__(self, board: "Board", chip: "Chip") -> None:
+    def __init__(self, board: "Board") -> None:
+        from .books.opening import Opening
+
         self.board = board
-        self.ledger = ledger = load(chip)
+        opening = Opening(board.flash)
+        self.ledger = ledger = opening.ledger
         self._clock = Clock(board, NEVER_SET_S if ledger.new else ledger.state.time_s, ledger.new)
-        now_s = self.due_s = self._hour_end_s = self._clock.now_s
+        now_s = self.due_s = self._clock.now_s
         ledger.set_time(now_s)
-        recover(ledger)
+        self.battery = Battery(board, ledger)
+        opening.recover()
         self.alarms = Alarms(ledger)
         self._closing = Closing(ledger, self.alarms.judge_period)
+        self._hour_end_s = self._closing.hour_end_s()
         self.thermometer = Thermometer(board.sensor, now_s)
+        self.contacts = Contacts(board, ledger.state)
         self.flow = Flow(now_s)
-        self.battery_mv = 0
         self._mend_clock()
 
     def step(self) -> int:
@@ -55,17 +60,22 @@ class Meter:
 
     def count(self) -> None:
         """Book the pulses that the interrupt has captured."""
-        pulses = self.board.pulses
         thermometer = self.thermometer
-        while pulses.take_forward():
-            if self._clock.now_s - thermometer.sampled_s >= _FRESH_S:
-                thermometer.sample(self._clock.now_s)
+        now_s = self._clock.now_s
+        while self.contacts.take():
+            if now_s - thermometer.sampled_s >= _FRESH_S:
+                self._sample(now_s)
                 self.alarms.judge_sensor(thermometer.c_e4)
             self.ledger.count(thermometer.c_e4)
-            self.flow.pulses += 1
-        while pulses.take_reverse():
+            self.flow.pulse(now_s)
+            self.battery.spent_uc += costs.PULSE_UC
+        while self.board.pulses.take_reverse():
             self.ledger.tally(journal.REVERSE_PULSE)
             self.alarms.judge_direction(True)
+
+    def _sample(self, now_s: int) -> None:
+        self.thermometer.sample(now_s)
+        self.battery.spent_uc += costs.SAMPLE_UC
 
     def _read_clock(self) -> int:
         now_s = self._clock.read()
@@ -86,11 +96,16 @@ class Meter:
         """
         alarms = self.alarms
         thermometer = self.thermometer
-        thermometer.sample(now_s)
+        self._sample(now_s)
         if thermometer.c_e4 is not None:
             alarms.judge_sensor(thermometer.c_e4)
-        if self.flow.measure(now_s, self.ledger.state.settings):
+        measured = self.flow.measure(now_s, self.ledger.state.settings)
+        if measured:
             alarms.judge_flow(self.flow)
+        doubtful = self.contacts.patrol()
+        alarms.judge_contacts(self.contacts.fault, measured and self.flow.moved)
+        if doubtful:
+            self.ledger.tally(journal.DOUBTFUL_PULSES, min(doubtful, journal.MOST_AMOUNT))
         alarms.judge_direction(False)
         if now_s >= self._hour_end_s:
             self._close_hour()
@@ -101,10 +116,10 @@ class Meter:
 
     def _close_hour(self) -> None:
         self.ledger.hold(*self.thermometer.take())
+        self.battery.book_hour()
         self._closing.catch_up()
         self._hour_end_s = self._closing.hour_end_s()
-        self.battery_mv = self.board.battery_mv()
-        self.alarms.judge_battery(self.battery_mv)
+        self.alarms.judge_battery(self.battery.voltage_mv)
 
     def _settle(self) -> None:
         """Bring the books up to this second."""
@@ -130,22 +145,28 @@ class Meter:
         new_battery: bool = False,
     ) -> None:
         """The second. The caller has checked the settings, and the right to change them."""
-        self._command(self._closing.revise, settings, key, radio_key, new_battery)
+        from .books.changes import revise
+
+        self._command(revise, self._closing, settings, key, radio_key, new_battery)
 
     def _command(self, change: "Callable[..., None]", *arguments: "Any") -> None:
         try:
             self._settle()
             change(*arguments)
+            self.alarms.judge_battery(self.battery.voltage_mv)
             self._hour_end_s = self._closing.hour_end_s()
             self.due_s = self._clock.now_s
         except Exception as error:
             raise HalfChanged(error)
 
     def _move_clock(self, now_s: int) -> None:
+        from .books.changes import clock_moved
+
         old_s = self._clock.now_s
         self._clock.set(now_s)
         self.ledger.set_time(now_s)
         self.thermometer.sampled_s = now_s
-        self.flow.window_s += now_s - old_s
+        self.flow.shift(now_s - old_s)
+        self.contacts.forget_time()
         self.alarms.judge_clock(False)
-        self._closing.clock_moved(old_s)
+        clock_moved(self._closing, old_s)

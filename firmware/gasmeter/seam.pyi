@@ -18,7 +18,10 @@ class Sensor(Protocol):
     def read_c_e4(self) -> int | None: ...
 
 class Rtc(Protocol):
-    """Times as in dates.py. None from a clock that has stopped or was never set."""
+    """Times as in dates.py. None from a clock that has stopped or was never set.
+
+    One that also has `read_ms()`, the ms since midnight, lets a board sleep as it times a reed.
+    """
 
     def read_s(self) -> int | None: ...
     def write_s(self, time_s: int) -> None: ...
@@ -47,6 +50,17 @@ class Pulses(Protocol):
     def waiting(self) -> bool: ...
     def take_forward(self) -> bool: ...
     def take_reverse(self) -> bool: ...
+    # A board's own driver may lack all of these. Its contacts are then not checked.
+    single_reed: bool
+    watching: bool
+    closed_ms: int
+    fault: int
+    def patrol(self) -> int: ...
+
+class Transmitter(Protocol):
+    """drivers/sx126x.py is one."""
+
+    def send(self, payload: bytes | bytearray, deviation_hz: int, /) -> bool: ...
 
 class Switches(Protocol):
     """drivers/switches.py is one."""
@@ -61,11 +75,20 @@ class Readout(Protocol):
     """What the loop needs of each way of reading the meter."""
 
     troubles: int  # the bits of the alarms that it reports of itself
-    def poll(self, pressed: bool) -> int:
+    spent_uc: int  # what its work has cost since the loop last took this and cleared it
+    def poll(self, pressed: int) -> int:
         """Do a slice of work. Returns the ms until it wants its next turn; it may get it sooner."""
 
 class Board(Protocol):
-    """feed() feeds the watchdog. pause_ms() waits awake, so that ticks run."""
+    """feed() feeds the watchdog. pause_ms() waits awake, so that ticks run.
+
+    A board may also have any of these:
+
+        radio: Transmitter
+        mains: bool        it needs no budget for its ports
+        battery_mah: int   the rating of its cell, without which there is no forecast
+        sleep_na: int      what its processor draws asleep; Stop 1's current otherwise
+    """
 
     @property
     def flash(self) -> Flash: ...

@@ -21,6 +21,8 @@ CALENDAR = const(3)  # it decides in which day a pulse falls
 
 RADIO_MODES = ("c1", "t1", "off")
 RADIO_OFF = const(2)
+SECURITY_5 = const(5)
+SECURITY_7 = const(7)
 
 # `stored_as` is a code of `struct`.
 Setting = namedtuple("Setting", ("name", "stored_as", "grade", "lowest", "highest", "default"))
@@ -48,7 +50,7 @@ SETTINGS = (
     Setting("indoor", "B", PLAIN, 0, 1, 0),
     Setting("mbus_address", "B", PLAIN, 0, 250, 0),
     Setting("radio_mode", "B", PLAIN, 0, RADIO_OFF, 0),
-    Setting("radio_security", "B", PLAIN, 5, 5, 7),
+    Setting("radio_security", "B", PLAIN, SECURITY_5, SECURITY_5, SECURITY_7),
     Setting("radio_interval_s", "H", PLAIN, 60, 3600, 900),
     Setting("battery_mah", "H", PLAIN, 100, 40_000, 0),  # 0: what the board says
 )

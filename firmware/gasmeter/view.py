@@ -1,13 +1,10 @@
 """All that a readout can see of the meter. Nothing that it returns can change the books."""
 
-from .books.archives import archive
-from .books.changes import objection
-from .convert import BASE_C_E4, BASE_PA, divide
-from .settings import TEMPERATURE
+from .books.battery import days_left
+from .convert import divide
 from .storage import records
 from .storage.layout import Record
 from .storage.twins import merged
-from .version import CHECKSUM, VERSION
 
 if False:
     from collections.abc import Iterator
@@ -40,40 +37,22 @@ class View:
         c_e4 = self._meter.thermometer.c_e4
         return divide(self.settings().substitute_c_e4 if c_e4 is None else c_e4, 100)
 
+    def battery_days(self) -> "int | None":
+        return days_left(self._ledger.state)
+
     def status(self) -> Record:
-        """Every present figure, under the names that the table of registers uses."""
-        meter = self._meter
-        ledger = self._ledger
-        settings = self.settings()
-        running = ledger.price().period(records.RUNNING, self.now_s())
-        pressure_pa = ledger.tariff.billed.pressure_pa(running.month % 12 + 1, running.priced_c_e4)
-        if settings.method != TEMPERATURE:
-            pressure_pa += settings.gauge_pressure_pa
-        return Record(
-            serial_number=settings.serial_number,
-            time_s=self.now_s(),
-            temperature_c_e2=self.temperature_c_e2(),
-            base_c_e2=BASE_C_E4 // 100,
-            substitute_c_e2=divide(settings.substitute_c_e4, 100),
-            pressure_pa=pressure_pa,
-            base_pa=BASE_PA,
-            factor_e8=running.factor_e8,
-            flow_l_h=meter.flow.l_h,
-            day_start_hour=settings.day_start_hour,
-            version=VERSION,
-            checksum=CHECKSUM,
-            battery_mv=meter.battery_mv,
-            alarms=self.alarms(),
-            has_key=int(any(ledger.state.key)),
-            flash_refusal=ledger.store.chip.refusal,
-            **dict(zip(records.TOTALS.names, self.readings())),
-        )
+        """Every present figure. status.py names them."""
+        from .status import gather
+
+        return gather(self._meter, self.temperature_c_e2())
 
     def unsealed(self) -> bool:
         return self._meter.board.switches.unsealed()
 
     def objection(self, settings: "Settings") -> str:
         """Why the meter would not take these settings now, or ""."""
+        from .books.changes import objection
+
         return objection(self._ledger, settings, self.unsealed())
 
     def months(self, most: int) -> "Iterator[tuple[Record, int]]":
@@ -104,4 +83,6 @@ class View:
         return None
 
     def archive(self, name: str) -> "Iterator[bytes]":
+        from .books.archives import archive
+
         return archive(self._ledger, name)

@@ -86,5 +86,5 @@ def test_a_released_board_folder_builds_and_counts_on_micropython(
     config, trace = household()
     job = make_job(replace(trace, rows=trace.rows[:1]), config, REFERENCE_BOARD, False, 0, 0)
     image = blank_image()
-    result = RUNTIMES["micropython"](job | {"board": str(released_board)}, image, print)
+    result = RUNTIMES["micropython"](job | {"board": str(released_board)}, image, print, print)
     assert open_ledger(image, "image").readings().metered == 10 * result["pulses"] > 10_000

@@ -11,7 +11,7 @@ from gasmeter_tools.shipping.firmware_build import build_board
 
 METER = sorted(PACKAGE.rglob("*.py"))
 DEVICE = [*METER, MAIN, *(board_folder(name) / "board.py" for name in board_names())]
-STOCK_MODULES = {"struct", "binascii", "hashlib", "collections", "micropython", "io", "sys"}
+STOCK_MODULES = {"struct", "binascii", "hashlib", "collections", "micropython", "io", "sys", "gc"}
 
 
 def floats_in(source):

@@ -1,5 +1,6 @@
 """The archives and logs by name, for the optical port and for the host alike."""
 
+from ..storage.events import in_order
 from ..storage.records import PERIOD, RUNNING
 from ..storage.twins import merged
 
@@ -20,6 +21,6 @@ def archive(ledger: "Ledger", name: str) -> "Iterator[bytes]":
         yield from merged(store.periods)
         yield PERIOD.pack(ledger.price().period(RUNNING, ledger.state.time_s))
     elif name == "events":
-        yield from store.events.records()
+        yield from in_order(store.events)
     else:
         yield from merged(store.changes)

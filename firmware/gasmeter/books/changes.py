@@ -1,14 +1,17 @@
-"""Which changes of settings the books accept. The meter and the simulator both ask here."""
+"""Changes of the settings and the clock: which the books accept, and how they take effect."""
 
-from .. import const
-from ..settings import METROLOGICAL, NAMES, first_invalid, grade_of_change
+from .. import const, flags
+from ..settings import CALENDAR, METROLOGICAL, NAMES, PRICING, first_invalid, grade_of_change
 from ..storage import sectors
-from ..storage.records import CHANGE, FINAL, PERIOD
+from ..storage.records import CHANGE, FINAL, PERIOD, SPLIT
 from ..storage.twins import merged
+from .closing import NO_JUMP, begin, has_gas, open_period
 
 if False:
     from ..settings import Settings
+    from .closing import Closing
     from .ledger import Ledger
+
 
 _MOST_CHANGES = const(250)
 
@@ -43,3 +46,57 @@ def objection(ledger: "Ledger", settings: "Settings", unsealed: bool) -> str:
         return "lower"
     invalid = first_invalid(settings)
     return "setting %d" % NAMES.index(invalid) if invalid else ""
+
+
+def revise(
+    closing: "Closing",
+    settings: "Settings",
+    key: "bytes | None",
+    radio_key: "bytes | None",
+    new_battery: bool,
+) -> None:
+    """Put checked settings in force from now on, in one checkpoint. None keeps a key."""
+    ledger = closing.ledger
+    state = ledger.state
+    now_s = state.time_s
+    grade = grade_of_change(state.settings, settings)
+    on_the_shelf = not state.revision
+    closed = None
+    if on_the_shelf:
+        begin(ledger, settings)
+    if has_gas(state) if on_the_shelf else grade >= PRICING:
+        state.period.flags |= 1 << flags.SETTINGS_CHANGED
+        closed = closing.close_period(SPLIT, now_s)
+        open_period(ledger, now_s)
+    if on_the_shelf or (settings != state.settings and not log_is_full(ledger)):
+        state.revision += 1
+        state.revised_s = now_s
+    ledger.adopt(settings)
+    state.key = key or state.key
+    state.radio_key = radio_key or state.radio_key
+    if new_battery:
+        state.battery_used_mc = state.battery_hours = state.battery_low_hours = 0
+    state.alarms &= ~(1 << flags.NO_SETTINGS)
+    if on_the_shelf:
+        begin(ledger, settings)  # again, now that the alarm does not flag it
+    if closed:
+        state.period.flags |= 1 << flags.SETTINGS_CHANGED
+        closing.on_close(closed)
+    ledger.save()
+    ledger.log(flags.SETTINGS_CHANGED, state.revision)
+    if new_battery:
+        ledger.log(flags.BATTERY_REPLACED)
+    if grade == CALENDAR and not on_the_shelf:
+        closing.roll(now_s, now_s, NO_JUMP)  # the new zone may be in another day
+
+
+def clock_moved(closing: "Closing", old_s: int) -> None:
+    """The clock has been set from `old_s`."""
+    ledger = closing.ledger
+    now_s = ledger.state.time_s
+    if not ledger.log(flags.CLOCK_SET, old_s):
+        ledger.flag(flags.CLOCK_SET)  # too many to log, but not too many to show
+    if ledger.state.hour.start_s <= now_s < closing.hour_end_s():
+        ledger.save()
+    else:
+        closing.roll(old_s, now_s, flags.CLOCK_SET)

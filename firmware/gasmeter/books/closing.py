@@ -1,12 +1,10 @@
-"""Closes hours, days and months as the clock passes them or is set, and splits a month."""
+"""Closes hours, days and months as the clock passes them."""
 
 from .. import const, dates, flags
 from ..convert import divide
-from ..settings import CALENDAR, PRICING, grade_of_change
 from ..storage.layout import Record
-from ..storage.records import FINAL, INTERVAL, NO_MEAN, PERIOD, SPLIT, Totals
+from ..storage.records import FINAL, INTERVAL, NO_MEAN, PERIOD, Totals
 from ..sums import Wide
-from .changes import log_is_full
 from .pricing import mean_c_e4
 
 if False:
@@ -18,7 +16,7 @@ if False:
 
 _LONG_JOURNAL = const(2000)  # entries; bounds what a restart has to read
 _LOW_32_BITS = 0xFFFFFFFF
-_NO_JUMP = const(0)
+NO_JUMP = const(0)
 
 
 def _write_interval(
@@ -50,7 +48,7 @@ def _write_interval(
         ring.append(INTERVAL.pack(record))
 
 
-def _open_period(ledger: "Ledger", start_s: int) -> None:
+def open_period(ledger: "Ledger", start_s: int) -> None:
     state = ledger.state
     state.period = ledger.span(start_s)
     state.pulses = state.disturbed_pulses = state.reverse_pulses = state.doubtful_pulses = 0
@@ -58,7 +56,7 @@ def _open_period(ledger: "Ledger", start_s: int) -> None:
     state.flow_sum = Wide()
 
 
-def _has_gas(state: Record) -> bool:
+def has_gas(state: Record) -> bool:
     return bool(state.pulses or state.reverse_pulses or state.doubtful_pulses)
 
 
@@ -71,8 +69,8 @@ def begin(ledger: "Ledger", settings: "Settings") -> None:
     state = ledger.state
     state.hour = ledger.span(state.time_s)
     state.day = ledger.span(state.time_s)
-    if not _has_gas(state):
-        _open_period(ledger, state.time_s)
+    if not has_gas(state):
+        open_period(ledger, state.time_s)
     state.period.start_s = state.time_s
     state.month = dates.month_of(dates.gas_day(settings, state.time_s))
 
@@ -82,9 +80,9 @@ class Closing:
 
     def __init__(self, ledger: "Ledger", on_close: "Callable[[Record], None]") -> None:
         """`on_close` is shown each period as it closes, just before that takes effect."""
-        self._ledger = ledger
+        self.ledger = ledger
         self._state = ledger.state
-        self._on_close = on_close
+        self.on_close = on_close
 
     def hour_end_s(self) -> int:
         return dates.hour_start(self._state.settings, self._state.hour.start_s) + dates.HOUR_S
@@ -94,69 +92,17 @@ class Closing:
         end_s = self.hour_end_s()
         next_s = dates.hour_start(self._state.settings, self._state.time_s)
         if next_s > end_s and self._state.revision:
-            self._ledger.log(flags.TIME_GAP, end_s)
-            self._roll(end_s, next_s, flags.TIME_GAP)
+            self.ledger.log(flags.TIME_GAP, end_s)
+            self.roll(end_s, next_s, flags.TIME_GAP)
         elif next_s >= end_s:
-            self._roll(end_s, next_s, _NO_JUMP)
+            self.roll(end_s, next_s, NO_JUMP)
 
-    def clock_moved(self, old_s: int) -> None:
-        """The clock has been set from `old_s`."""
-        ledger = self._ledger
-        now_s = self._state.time_s
-        if not ledger.log(flags.CLOCK_SET, old_s):
-            ledger.flag(flags.CLOCK_SET)  # too many to log, but not too many to show
-        if self._state.hour.start_s <= now_s < self.hour_end_s():
-            ledger.save()
-        else:
-            self._roll(old_s, now_s, flags.CLOCK_SET)
-
-    def revise(
-        self,
-        settings: "Settings",
-        key: "bytes | None",
-        radio_key: "bytes | None",
-        new_battery: bool,
-    ) -> None:
-        """Put checked settings in force from now on, in one checkpoint. None keeps a key."""
-        ledger = self._ledger
-        state = self._state
-        now_s = state.time_s
-        grade = grade_of_change(state.settings, settings)
-        on_the_shelf = not state.revision
-        closed = None
-        if on_the_shelf:
-            begin(ledger, settings)
-        if _has_gas(state) if on_the_shelf else grade >= PRICING:
-            state.period.flags |= 1 << flags.SETTINGS_CHANGED
-            closed = self._close_period(SPLIT, now_s)
-            _open_period(ledger, now_s)
-        if on_the_shelf or (settings != state.settings and not log_is_full(ledger)):
-            state.revision += 1
-            state.revised_s = now_s
-        ledger.adopt(settings)
-        state.key = key or state.key
-        state.radio_key = radio_key or state.radio_key
-        if new_battery:
-            state.battery_used_mc = state.battery_hours = state.battery_low_hours = 0
-        state.alarms &= ~(1 << flags.NO_SETTINGS)
-        if on_the_shelf:
-            begin(ledger, settings)  # again, now that the alarm does not flag it
-        if closed:
-            state.period.flags |= 1 << flags.SETTINGS_CHANGED
-            self._on_close(closed)
-        ledger.save()
-        ledger.log(flags.SETTINGS_CHANGED, state.revision)
-        if new_battery:
-            ledger.log(flags.BATTERY_REPLACED)
-        if grade == CALENDAR and not on_the_shelf:
-            self._roll(now_s, now_s, _NO_JUMP)  # the new zone may be in another day
-
-    def _roll(self, end_s: int, next_s: int, jump: int) -> None:
+    def roll(self, end_s: int, next_s: int, jump: int) -> None:
         """End the running hour at `end_s`, and open the next at `next_s`. Day and month follow.
 
         If the two times do not meet, `jump` is the flag that says why. It marks both sides.
         """
-        ledger = self._ledger
+        ledger = self.ledger
         state = self._state
         store = ledger.store
         if not state.revision:
@@ -191,18 +137,18 @@ class Closing:
     def _turn_month(self, end_s: int, next_s: int, jump: int, month: int) -> None:
         state = self._state
         was_split = state.period.flags >> flags.SETTINGS_CHANGED & 1
-        empty = not (was_split or _has_gas(state))
+        empty = not (was_split or has_gas(state))
         # An empty month is dropped, so that setting the clock cannot push real months out.
-        closed = None if empty and jump == flags.CLOCK_SET else self._close_period(FINAL, end_s)
-        _open_period(self._ledger, next_s)
+        closed = None if empty and jump == flags.CLOCK_SET else self.close_period(FINAL, end_s)
+        open_period(self.ledger, next_s)
         state.month = month
         if closed:
-            self._on_close(closed)
+            self.on_close(closed)
 
-    def _close_period(self, period_state: int, end_s: int) -> Record:
+    def close_period(self, period_state: int, end_s: int) -> Record:
         """Takes effect at the next save(), by when the next period must have been opened."""
         state = self._state
-        price = self._ledger.price()
+        price = self.ledger.price()
         period = price.period(period_state, end_s)
         state.last_period = PERIOD.pack(period)
         state.shown_l = price.shown_l

@@ -51,6 +51,11 @@ class Ledger:
         self.state.settings = settings
         self.tariff = Tariff(settings)
 
+    def describe_board(self, battery_mah: int, sleep_na: int) -> None:
+        """Kept with the books, so that an image alone is enough to forecast the battery."""
+        self.state.board_battery_mah = battery_mah
+        self.state.board_sleep_na = sleep_na
+
     def set_time(self, now_s: int) -> None:
         """The time at which what follows is booked and logged."""
         self.state.time_s = now_s

@@ -5,11 +5,11 @@ so that the old firmware refuses the chip from then on. The near one changes las
 """
 
 from ..storage import format1, records, sectors
-from ..storage.chip import CRC_BYTES
 from ..storage.journal import ENTRY_BYTES
 from ..storage.labels import FORMAT_VERSION, version_in, write_label
 from ..storage.mover import Mover, forget
 from ..storage.ring import Ring, first, settle_archive
+from ..storage.store import ring_of
 from ..storage.twins import merged
 from .ledger import Ledger
 
@@ -32,10 +32,6 @@ _RINGS = (
 )
 
 
-def _ring(chip: "Chip", area: "Area", layout: "Layout") -> Ring:
-    return Ring(chip, area, layout.size_bytes + CRC_BYTES)
-
-
 def _forget_area(chip: "Chip", area: "Area") -> None:
     forget(chip, range(area.first, area.first + area.sectors))
 
@@ -51,12 +47,12 @@ def _widened(record: "Record", layout: "Layout") -> "Record":
 
 def _old_checkpoint(chip: "Chip") -> bytes:
     areas = (sectors.CHECKPOINTS, sectors.CHECKPOINTS_COPY)
-    return first(merged([_ring(chip, area, format1.CHECKPOINT) for area in areas], True))
+    return first(merged([ring_of(chip, area, format1.CHECKPOINT) for area in areas], True))
 
 
 def _fold_journal(chip: "Chip") -> None:
     """Put the old checkpoint and its journal into one new checkpoint, in the far ring."""
-    near = _ring(chip, sectors.CHECKPOINTS, format1.CHECKPOINT)
+    near = ring_of(chip, sectors.CHECKPOINTS, format1.CHECKPOINT)
     settle_archive(near)
     saved = _old_checkpoint(chip)
     if near.last() != saved and not near.append(saved):  # it is about to be the only copy
@@ -69,7 +65,7 @@ def _fold_journal(chip: "Chip") -> None:
     ledger = Ledger(None, state)  # type: ignore[arg-type]  # replaying needs no store
     ledger.replay(Ring(chip, format1.JOURNAL, ENTRY_BYTES))
     _forget_area(chip, sectors.CHECKPOINTS_COPY)
-    far = _ring(chip, sectors.CHECKPOINTS_COPY, records.CHECKPOINT)
+    far = ring_of(chip, sectors.CHECKPOINTS_COPY, records.CHECKPOINT)
     if not far.append(ledger.checkpoint(journal_position=0)):
         raise OSError("upgrade")
 
@@ -95,7 +91,7 @@ def _convert_all(chip: "Chip") -> None:
         _fold_journal(chip)
         mover.finish_stage()
     _forget_area(chip, sectors.CHECKPOINTS)  # the ledger's start copies the new one here
-    saved = _ring(chip, sectors.CHECKPOINTS_COPY, records.CHECKPOINT).last()
+    saved = ring_of(chip, sectors.CHECKPOINTS_COPY, records.CHECKPOINT).last()
     state = records.CHECKPOINT.unpack(saved)
     for old_area, old, new_area, new in _RINGS[mover.progress.stage - 1 :]:
         convert = _Conversion(old, new, state).convert
@@ -108,7 +104,7 @@ def upgrade(chip: "Chip") -> None:
     if version_in(chip, sectors.LABEL_COPY) != FORMAT_VERSION:
         if not _old_checkpoint(chip):
             archives = (format1.HOURS, sectors.CHANGES, sectors.CHANGES_COPY)
-            if max([_ring(chip, area, format1.INTERVAL).head for area in archives]) >= 0:
+            if max([ring_of(chip, area, format1.INTERVAL).head for area in archives]) >= 0:
                 chip.refusal = "damaged"
             return  # or else its first start was cut short, and it only needs new labels
         write_label(chip, sectors.LABEL, 1)  # for a moment it will be the only one

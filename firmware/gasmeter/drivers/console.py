@@ -1,8 +1,15 @@
 """Whether Ctrl-C on the console may stop the meter."""
 
+from .. import const
+
 if False:
     from collections.abc import Callable
     from typing import Any
+
+_CTRL_C = const(3)
+_NO_CHARACTER = const(-1)
+_POLLIN = const(1)
+_MOST_BACKLOG_BYTES = const(4096)  # in one call. The loop calls again while the seal is open
 
 
 def allow_ctrl_c(
@@ -10,8 +17,9 @@ def allow_ctrl_c(
 ) -> None:
     if allowed:
         # What came while it was sealed would otherwise hide Ctrl-C, or run at the next REPL.
-        poll.register(stdin, 1)  # POLLIN
-        for _ in range(1024):
-            if poll.poll(0):
-                stdin.buffer.read(1)
-    kbd_intr(3 if allowed else -1)
+        poll.register(stdin, _POLLIN)
+        for _ in range(_MOST_BACKLOG_BYTES):
+            if not poll.poll(0):
+                break
+            stdin.buffer.read(1)
+    kbd_intr(_CTRL_C if allowed else _NO_CHARACTER)

@@ -12,24 +12,25 @@ _TR = const(0x40002800)
 _DR = const(0x40002804)
 _CR = const(0x40002808)
 _WPR = const(0x40002824)
+_SSR = const(0x40002828)
+_LAST_FRACTION = const(255)  # it counts down from here in each second
 _BKP31R = const(0x400028CC)
-_RCC_BDCR = const(0x40021090)
-_LSERDY = const(2)
 _BYPSHAD = const(1 << 5)
 _WAS_SET = const(0x00474153)  # lost with the time, which then restarts at a plausible 2015
+
+
+def _seconds(time: int) -> int:
+    time -= 6 * (time >> 4 & 0x030707)  # three BCD bytes at once
+    return (time >> 16) * 3600 + (time >> 8 & 0xFF) * 60 + (time & 0xFF)
 
 
 class Stm32Rtc:
     def __init__(self, rtc: "Any", mem32: "Any", time: "Time") -> None:
         self._rtc = rtc
         self._mem32 = mem32
-        # The port gives the crystal a second to start, and then settles for an RC oscillator.
-        for _ in range(125):
-            if not mem32[_RCC_BDCR] & _LSERDY:
-                time.sleep_ms(40)
+        # `time` is not needed: on the L4, the port runs no Python until the crystal has started.
         rtc.datetime()  # makes the port finish starting the clock
-        on_crystal = mem32[_RCC_BDCR] >> 8 & 3 == 1
-        self._valid = on_crystal and mem32[_BKP31R] == _WAS_SET
+        self._valid = mem32[_BKP31R] == _WAS_SET
         self._date = self._midnight_s = 0
         # The shadow registers are stale after Stop mode, so read the counters themselves.
         mem32[_WPR] = 0xCA
@@ -51,8 +52,17 @@ class Stm32Rtc:
             year = 2000 + from_bcd(date >> 16)
             day = dates.day_of(year, from_bcd(date >> 8 & 0x1F), from_bcd(date & 0x3F))
             self._midnight_s = day * 86_400
-        time -= 6 * (time >> 4 & 0x030707)  # three BCD bytes at once
-        return self._midnight_s + (time >> 16) * 3600 + (time >> 8 & 0xFF) * 60 + (time & 0xFF)
+        return self._midnight_s + _seconds(time)
+
+    def read_ms(self) -> int:
+        """Since midnight, in steps of 4 ms."""
+        mem32 = self._mem32
+        time: int = mem32[_TR]
+        remaining: int = mem32[_SSR]
+        if time != mem32[_TR]:
+            time = mem32[_TR]
+            remaining = mem32[_SSR]
+        return _seconds(time) * 1000 + (_LAST_FRACTION - remaining) * 1000 // (_LAST_FRACTION + 1)
 
     def write_s(self, time_s: int) -> None:
         year, month, day, hour, minute, second = dates.civil(time_s)

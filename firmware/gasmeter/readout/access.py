@@ -1,24 +1,22 @@
 """Writing over the optical port. Writes are staged, and one signature puts them all in force."""
 
-from binascii import hexlify, unhexlify
+from binascii import unhexlify
 
 from .. import const
 from ..flags import NO_SETTINGS
 from ..settings import NAMES, Settings
-from ..storage.records import KEY_BYTES
-from .registers import CLOCK, KEY, SETTING
+from ..storage.records import KEY_BYTES, RADIO_KEY_BYTES
+from .registers import CLOCK, KEY, RADIO_KEY, SETTING
 from .text import parse_stamp
 
 if False:
-    from collections.abc import Callable
-
-    from ..books.keys import Keys
+    from ..commands import Commands
     from ..view import View
 
 COMMIT = "0-0:128.3.0"
+NEW_BATTERY = "0-0:128.4.0"
 
 _LONGEST_TRANSCRIPT = const(768)
-_RANDOM_BYTES = const(8)
 
 
 def _from_hex(text: str, size_bytes: int) -> bytes:
@@ -35,23 +33,15 @@ def _refuse(reason: str) -> None:
 class Writes:
     """One visit to programming mode. A refusal is a ValueError, whose text goes to the client."""
 
-    def __init__(
-        self,
-        view: "View",
-        keys: "Keys",
-        set_clock: "Callable[[int], None]",
-        configure: "Callable[..., None]",
-        random: "Callable[[int], bytes]",
-    ) -> None:
+    def __init__(self, view: "View", commands: "Commands", challenge: str) -> None:
         self._view = view
-        self._keys = keys
-        self._set_clock = set_clock
-        self._configure = configure
-        # The counter alone defeats a replay. The random half defeats collecting answers ahead.
-        self.challenge = "%08x" % keys.nonce() + hexlify(random(_RANDOM_BYTES)).decode()
-        self._transcript = self.challenge  # all that the signature must cover
+        self._commands = commands
+        self._challenge = challenge
+        self._transcript = challenge  # all that the signature must cover
         self._values = list(view.settings())
         self._key: "bytes | None" = None
+        self._radio_key: "bytes | None" = None
+        self._new_battery = False
         self._clock_step_s: "int | None" = None
         self._needs_altitude = bool(view.alarms() >> NO_SETTINGS & 1)
 
@@ -61,13 +51,20 @@ class Writes:
         if not 0 < len(transcript) < _LONGEST_TRANSCRIPT:
             raise ValueError("spent")
         if address == COMMIT:
-            _refuse(self._keys.verify(_from_hex(value, KEY_BYTES), transcript))
+            _refuse(self._commands.verify(_from_hex(value, KEY_BYTES), transcript))
             self._commit()
             return
         if address == CLOCK:
             self._clock_step_s = parse_stamp(value) - self._view.now_s()
         elif address == KEY:
-            self._key = self._keys.unmask(_from_hex(value, KEY_BYTES), "key" + self.challenge)
+            self._key = self._commands.unmask(_from_hex(value, KEY_BYTES), "key" + self._challenge)
+        elif address == RADIO_KEY:
+            masked = _from_hex(value, RADIO_KEY_BYTES)
+            self._radio_key = self._commands.unmask(masked, "radio_key" + self._challenge)
+        elif address == NEW_BATTERY:
+            if value != "1":
+                raise ValueError("format")
+            self._new_battery = True
         else:
             self._stage_setting(address, value)
         self._transcript = "%s%s(%s)" % (transcript, address, value)
@@ -96,6 +93,6 @@ class Writes:
         if self._needs_altitude:
             raise ValueError("setting %d" % NAMES.index("altitude_mm"))
         if self._clock_step_s is not None:
-            self._set_clock(view.now_s() + self._clock_step_s)
-        if settings != view.settings() or self._key:
-            self._configure(settings, self._key)
+            self._commands.set_clock(view.now_s() + self._clock_step_s)
+        if settings != view.settings() or self._key or self._radio_key or self._new_battery:
+            self._commands.configure(settings, self._key, self._radio_key, self._new_battery)

@@ -37,6 +37,8 @@ def receive() -> "Generator[None, int, bytes]":
             return frame + character  # the BCC, which can be any character
         if character in _STARTS:
             frame = character
+        elif character == b"?" and not frame:
+            frame = b"/?"  # the character that wakes a sleeping board is lost
         elif 0 < len(frame) < _LONGEST_FRAME:
             frame += character
         else:

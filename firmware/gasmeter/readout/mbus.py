@@ -7,6 +7,7 @@ if False:
     from collections.abc import Generator
 
     from ..seam import Talk
+    from ..storage.layout import Record
     from ..view import View
     from .port import Port
 
@@ -21,7 +22,8 @@ _SND_UD = const(0x43)  # data for the slave
 _REQ_UD1 = const(0x4A)  # any urgent data?
 _REQ_UD2 = const(0x4B)  # send your reading
 _RSP_UD = const(0x08)
-_WITHOUT_FCB = const(0xCF)  # one telegram holds everything, so the frame count decides nothing
+_FCB = const(0x20)  # a master flips this bit to ask for the next telegram
+_FCV = const(0x10)
 
 # The address field, beside the meter's own.
 _SELECTED = const(253)
@@ -37,6 +39,9 @@ _SERIAL_BYTES = const(4)
 _SHORT_BODY_BYTES = const(2)  # control and address
 _KEPT_BYTES = const(12)  # one more than a selection, the longest frame that we act on
 _LONGEST_FRAME_BYTES = const(261)
+_MOST_RECORD_BYTES = const(240)
+_MORE_FOLLOWS = b"\x1f"
+_FOLLOW_UP_S = const(4)  # a master that flips FCB later than this wants a new reading
 _PAST_MONTHS = const(10)  # as many as fit
 _REACTION_MS = const(10)  # 11 bit times at least
 _PATIENCE_MS = const(50)
@@ -72,42 +77,57 @@ def _matches(pattern: bytes, identity: bytes) -> bool:
 
 
 class Slave:
-    def __init__(self, view: "View") -> None:
+    """It lasts for one exchange. What the next must know is in `link`."""
+
+    def __init__(self, view: "View", link: "Record") -> None:
         self._view = view
-        self._selected = False
-        self._accesses = 0
+        self._link = link
 
     def _identity(self) -> bytes:
         serial = mbus_records.serial_number(self._view)
         return serial + mbus_records.MAKER + mbus_records.VERSION_AND_MEDIUM
 
-    def _records(self) -> bytes:
+    def _records(self, control: int) -> bytes:
+        """With ten months behind it, the last two records no longer fit, and follow apart."""
         view = self._view
-        records = mbus_records.present(view) + mbus_records.clock(view) + mbus_records.alarms(view)
+        health = mbus_records.health(view)
+        if (
+            control == self._link.follow_up
+            and 0 <= view.now_s() - self._link.asked_s <= _FOLLOW_UP_S
+        ):
+            return health
+        self._link.follow_up = None
+        records = mbus_records.present(view) + mbus_records.clock(view)
+        records += mbus_records.first_alarms(view)
         for age, (period, _) in enumerate(view.months(_PAST_MONTHS)):
             records += mbus_records.month_end(age + 1, period)
-        return records
+        if len(records) + len(health) <= _MOST_RECORD_BYTES:
+            return records + health
+        self._link.follow_up = control ^ _FCB
+        self._link.asked_s = view.now_s()
+        return records + _MORE_FOLLOWS
 
     def _telegram(self, records: bytes) -> bytes:
         view = self._view
-        self._accesses = self._accesses + 1 & 0xFF
+        self._link.accesses = self._link.accesses + 1 & 0xFF
         body = bytes((_RSP_UD, view.settings().mbus_address, _VARIABLE_DATA)) + self._identity()
-        body += bytes((self._accesses, mbus_records.status_byte(view.alarms())))
+        body += bytes((self._link.accesses, mbus_records.status_byte(view.alarms())))
         body += _NO_ENCRYPTION + records
         head = bytes((_LONG_START, len(body), len(body), _LONG_START))
         return head + body + bytes((sum(body) & 0xFF, _STOP))
 
-    def _answer(self, control: int, address: int, data: bytes) -> bytes:
-        control &= _WITHOUT_FCB
+    def _answer(self, whole_control: int, address: int, data: bytes) -> bytes:
+        control = whole_control & ~(_FCB | _FCV)
         if address == _SELECTED and control == _SND_UD and data.startswith(_SELECTION):
-            self._selected = _matches(data[len(_SELECTION) :], self._identity())
-            return _ACKNOWLEDGE if self._selected else b""
-        if address == _SELECTED and self._selected:
-            self._selected = control != _SND_NKE
+            self._link.selected = _matches(data[len(_SELECTION) :], self._identity())
+            return _ACKNOWLEDGE if self._link.selected else b""
+        if address == _SELECTED and self._link.selected:
+            self._link.selected = control != _SND_NKE
         elif address not in (self._view.settings().mbus_address, _ANYONE):
             return b""
         if control == _REQ_UD2:
-            return self._telegram(self._records())
+            return self._telegram(self._records(whole_control))
+        self._link.follow_up = None
         reset = control == _SND_UD and data.startswith(_APPLICATION_RESET)
         return _ACKNOWLEDGE if reset or control in (_SND_NKE, _REQ_UD1) else b""
 

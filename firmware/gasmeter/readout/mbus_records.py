@@ -28,6 +28,7 @@ _VIF_TEMPERATURE_C_E2 = b"\x59"
 _VIF_DATE = b"\x6c"
 _VIF_DATE_AND_TIME = b"\x6d"
 _VIF_ALARMS = b"\xfd\x17"
+_VIF_BATTERY_DAYS = b"\xfd\x74"
 
 _TIME_INVALID = const(0x80)  # in the minute's byte
 _SUMMER_TIME = const(0x80)  # in the hour's byte
@@ -95,8 +96,18 @@ def clock(view: "View") -> bytes:
     )
 
 
-def alarms(view: "View") -> bytes:
+def first_alarms(view: "View") -> bytes:
+    """The 16 that the first release had room for."""
     return _record(_DIF_16_BITS, _NOW, _VIF_ALARMS, view.alarms())
+
+
+def health(view: "View") -> bytes:
+    """All the alarms, and the days of battery left if the meter has one."""
+    records = _record(_DIF_32_BITS, _NOW, _VIF_ALARMS, view.alarms())
+    days = view.battery_days()
+    if days is not None:
+        records += _record(_DIF_16_BITS, _NOW, _VIF_BATTERY_DAYS, days)
+    return records
 
 
 def month_end(months_ago: int, period: "Record") -> bytes:

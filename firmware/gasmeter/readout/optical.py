@@ -1,13 +1,10 @@
 """IEC 62056-21 mode C: the sign-on, and the readout of every register."""
 
 from .. import const
-from . import registers
 from .frames import ACK, ETX, REACTION_MS, STX, receive, send
 
 if False:
-    from collections.abc import Callable
-
-    from ..books.keys import Keys
+    from ..commands import Commands
     from ..seam import Talk
     from ..view import View
     from .port import Port
@@ -45,16 +42,9 @@ def _option(frame: bytes) -> "tuple[int, bool]":
 
 
 class Optical:
-    def __init__(
-        self,
-        view: "View",
-        keys: "Keys",
-        set_clock: "Callable[[int], None]",
-        configure: "Callable[..., None]",
-        random: "Callable[[int], bytes]",
-    ) -> None:
+    def __init__(self, view: "View", commands: "Commands") -> None:
         self._view = view
-        self._for_writing = keys, set_clock, configure, random
+        self._commands = commands
 
     def _is_for_us(self, frame: bytes) -> bool:
         if not (frame.startswith(_REQUEST_START) and frame.endswith(_REQUEST_END)):
@@ -80,10 +70,12 @@ class Optical:
             _set_baud(port, baud)
             yield _SWITCH_MS
             if not programming:
-                lines = ("%s(%s)\r\n" % pair for pair in registers.values(self._view))
+                from .registers import values
+
+                lines = ("%s(%s)\r\n" % pair for pair in values(self._view))
                 yield from send(STX, lines, _END_OF_READOUT)
                 return
             port.patience_ms = _PROGRAMMING_PATIENCE_MS
-            from .programming import program  # rare work, loaded when it is needed
+            from .programming import program
 
-            frame = yield from program(self._view, *self._for_writing)
+            frame = yield from program(self._view, self._commands)

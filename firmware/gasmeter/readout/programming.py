@@ -1,14 +1,13 @@
 """Programming mode of IEC 62056-21: reading one register or an archive, and writing."""
 
 from .. import const
-from . import profiles, registers
-from .access import Writes
+from . import profiles
 from .frames import ACK, ETX, NAK, REACTION_MS, SOH, STX, bcc, receive, send
 
 if False:
-    from collections.abc import Generator, Iterable
-    from typing import Any
+    from collections.abc import Callable, Generator, Iterable
 
+    from ..commands import Commands
     from ..seam import Talk
     from ..view import View
 
@@ -25,13 +24,15 @@ def _read(view: "View", address: str, argument: str) -> "Iterable[str]":
     for profile in profiles.PROFILES:
         if address in (profile.address, profile.first_address):
             return profiles.read(view, profile, address, argument)
-    for known, text in registers.values(view):
+    from .registers import values
+
+    for known, text in values(view):
         if known == address:
             return ("%s(%s)" % (address, text),)
     raise ValueError("address")
 
 
-def _obey(view: "View", writes: Writes, frame: bytes) -> "Talk":
+def _obey(view: "View", write: "Callable[[str, str], None]", frame: bytes) -> "Talk":
     """Answer one command. A refusal is a ValueError, whose text goes to the client."""
     if bcc(frame[len(SOH) :]):
         yield NAK
@@ -43,7 +44,7 @@ def _obey(view: "View", writes: Writes, frame: bytes) -> "Talk":
             raise ValueError("format")
         address, value = data[:-1].split("(", 1)
         if command == _WRITE:
-            writes.write(address, value)
+            write(address, value)
             yield ACK
             return
         if command not in _READS:
@@ -54,15 +55,32 @@ def _obey(view: "View", writes: Writes, frame: bytes) -> "Talk":
     yield from send(STX, answer, ETX)
 
 
-def program(view: "View", *for_writing: "Any") -> "Generator[bytes | int | None, int, bytes]":
+class _Visit:
+    """Writing is loaded only if the client writes, since an archive needs the room."""
+
+    def __init__(self, view: "View", commands: "Commands") -> None:
+        self._view = view
+        self._commands = commands
+        self._write: "Callable[[str, str], None] | None" = None
+        self.challenge = commands.challenge()
+
+    def write(self, address: str, value: str) -> None:
+        if not self._write:
+            from .access import Writes
+
+            self._write = Writes(self._view, self._commands, self.challenge).write
+        self._write(address, value)
+
+
+def program(view: "View", commands: "Commands") -> "Generator[bytes | int | None, int, bytes]":
     """Returns the frame that ended it, which may be a new sign-on."""
-    writes = Writes(view, *for_writing)
+    visit = _Visit(view, commands)
     command = b""  # the one to answer; there is none yet when the challenge goes out
     while True:
         if command:
-            yield from _obey(view, writes, command)
+            yield from _obey(view, visit.write, command)
         else:
-            yield from send(_CHALLENGE, ("(%s)" % writes.challenge,), ETX)
+            yield from send(_CHALLENGE, ("(%s)" % visit.challenge,), ETX)
         frame = yield from receive()
         # Reading again is harmless. Writing again is not, and its ACK has no BCC to fail.
         while frame == NAK and command.startswith(_WRITE):

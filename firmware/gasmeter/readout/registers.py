@@ -13,6 +13,7 @@ if False:
 
 CLOCK = "0-0:1.0.0"
 KEY = "0-0:128.2.0"
+RADIO_KEY = "0-0:128.2.1"
 SETTING = "7-0:128.1.%d"  # with the setting's number
 
 _YESTERDAY = "7-0:13.26.0*101"
@@ -48,6 +49,8 @@ def table() -> "Iterator[Register]":
     yield Register("0-0:97.97.0", "alarms", 0, "%08X")
     yield Register(KEY, "has_key", 0, "%d")
     yield Register("7-0:128.0.4", "doubtful", 3, "%s*m3")
+    yield Register("0-0:96.6.6", "battery_days", 0, "%d*d")
+    yield Register(RADIO_KEY, "has_radio_key", 0, "%d")
 
 
 def values(view: "View") -> "Iterator[tuple[str, str]]":
@@ -55,6 +58,8 @@ def values(view: "View") -> "Iterator[tuple[str, str]]":
     status = view.status()
     for register in table():
         value = getattr(status, register.name)
+        if value is None:
+            continue
         if register.decimals:
             value = scaled(value, register.decimals)
         yield register.address, register.form % value

@@ -1,49 +1,14 @@
-"""What the button shows: two lines of 16 characters a page."""
+"""Lights the display at a press of the button, and turns its pages."""
 
-from .. import const, flags
-from ..convert import divide
-from ..settings import METHODS
-from .port import IDLE_MS
-from .text import decimal
+from .. import const, costs, flags
+from .turns import IDLE_MS, PRESS
 
 if False:
     from ..seam import Display
     from ..view import View
 
 _ON_S = const(15)
-_ROLLOVER_L = const(100_000_000)
 _DARK = const(-1)
-
-
-def _volume(litres: int) -> str:
-    return "%05d.%03d m3" % divmod(litres % _ROLLOVER_L, 1000)
-
-
-def _pages(view: "View") -> "list[tuple[str, str]]":
-    status = view.status()
-    settings = view.settings()
-    base = "Base volume", _volume(status.base)
-    metered = "Metered volume", _volume(status.metered)
-    temperature = "Temperature", decimal(status.temperature_c_e2, 2) + " C"
-    factor = "Factor", decimal(divide(status.factor_e8, 100), 6)
-    method = METHODS[settings.method], "%d m altitude" % divide(settings.altitude_mm, 1000)
-    last_month = "Last month", "none yet"
-    for period, base_l in view.months(1):
-        last_month = (
-            "Base in %d-%02d" % (period.month // 12, period.month % 12 + 1),
-            _volume(base_l),
-        )
-    if status.alarms >> flags.SENSOR_FAULT & 1:
-        temperature = "Temperature", "fault"
-    if status.flash_refusal:
-        base = "FLASH UNUSABLE", status.flash_refusal
-        metered = "Since power-up", _volume(status.metered)
-    elif status.alarms >> flags.NO_SETTINGS & 1:
-        base = "NO SETTINGS", "still counting"
-        method = "Method", "not set"
-    pages = [base, metered, temperature, factor, method, last_month]
-    pages += [("Alarm", name) for name in flags.names(status.alarms)] or [("Alarms", "none")]
-    return pages + [("Firmware " + status.version, status.checksum)]
 
 
 class Screen:
@@ -51,11 +16,11 @@ class Screen:
         self._view = view
         self._display = display
         self._page = _DARK
-        self._pressed_s = 0
+        self._pressed_s = self.spent_uc = 0
         self.troubles = view.alarms() & 1 << flags.DISPLAY_FAULT  # only a press can clear it
 
-    def poll(self, pressed: bool) -> int:
-        if pressed:
+    def poll(self, pressed: int) -> int:
+        if pressed == PRESS:
             self._advance()
         if self._page != _DARK:
             lit_s = self._view.now_s() - self._pressed_s
@@ -67,8 +32,12 @@ class Screen:
     def _advance(self) -> None:
         self._pressed_s = self._view.now_s()
         self.troubles = 0
+        if self._page == _DARK:
+            self.spent_uc += costs.PRESS_UC
         try:
-            pages = _pages(self._view)
+            from .pages import all_pages
+
+            pages = all_pages(self._view)
             self._page = (self._page + 1) % len(pages)
             self._display.show(*pages[self._page])
         except Exception:  # counting outranks the display

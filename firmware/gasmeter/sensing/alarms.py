@@ -5,6 +5,7 @@ that a chattering contact cannot flood the flash.
 """
 
 from .. import const, flags
+from ..books.battery import days_left
 
 if False:
     from ..books.ledger import Ledger
@@ -12,9 +13,10 @@ if False:
     from ..storage.layout import Record
     from .flow import Flow
 
-_LOW_BATTERY_MV = const(3200)
+_LOW_VOLTAGE_HOURS = const(24)  # a cell that has rested or is cold sags for less than this
 _SWITCHES = (flags.MAGNET, flags.COVER, flags.SEAL_OPEN)  # in the order of a board's pins
-_READOUTS = (flags.DISPLAY_FAULT, flags.PORT_FAULT)
+_READOUTS = (flags.DISPLAY_FAULT, flags.PORT_FAULT, flags.PORT_RESTING, flags.RADIO_FAULT)
+_READOUT_BITS = sum([1 << kind for kind in _READOUTS])
 
 
 class Alarms:
@@ -49,10 +51,19 @@ class Alarms:
         self._set(flags.REVERSE_FLOW, backwards)
 
     def judge_flow(self, flow: "Flow") -> None:
-        self._set(flags.OVER_FLOW, flow.too_fast, flow.l_h)
+        self._set(flags.OVER_FLOW, flow.too_fast, flow.window_l_h)
 
     def judge_battery(self, battery_mv: int) -> None:
-        self._set(flags.LOW_BATTERY, battery_mv < _LOW_BATTERY_MV, battery_mv)
+        state = self._ledger.state
+        low = state.battery_low_hours >= _LOW_VOLTAGE_HOURS or days_left(state) == 0
+        self._set(flags.LOW_BATTERY, low, battery_mv)
+
+    def judge_contacts(self, fault: int, gas_moved: bool) -> None:
+        """It stands until pulses come that are not in doubt, since only they show a cure."""
+        if fault or gas_moved:
+            raised = self._set(flags.PULSE_FAULT, fault > 0, fault)
+            if fault == flags.DEAD_INTERRUPT and not raised:
+                self._ledger.log(flags.PULSE_FAULT, fault)
 
     def judge_flash(self) -> None:
         """Each bad sector is logged, even while the alarm stands."""
@@ -72,5 +83,6 @@ class Alarms:
 
     def judge_readouts(self, troubles: int) -> None:
         """`troubles` has the bit of each alarm that some readout reports of itself."""
-        for kind in _READOUTS:
-            self._set(kind, bool(troubles >> kind & 1))
+        if troubles != self._ledger.state.alarms & _READOUT_BITS:
+            for kind in _READOUTS:
+                self._set(kind, bool(troubles >> kind & 1))

@@ -23,22 +23,30 @@ _SECTORS_A_RING = const(3)
 _FIRST_RINGS = sectors.EVENTS.sectors // _SECTORS_A_RING
 _RINGS = _FIRST_RINGS + sectors.LATER_EVENTS.sectors // _SECTORS_A_RING
 _EVENTS_A_DAY = const(20)  # of one kind; bounds the wear of a boot loop or a chattering switch
+_EXHAUSTED = const(1 << 24)  # above every number
+
+
+def _number(record: bytes) -> int:
+    return int(EVENT.unpack(record).number_and_kind >> KIND_BITS)
 
 
 class EventLog:
     """A ring is opened only while it is in use, as all of them together would crowd the heap."""
 
     def __init__(self, chip: "Chip") -> None:
-        """Settles each ring, and finds the number to go on from."""
         self._chip = chip
+        self._number = 0
+
+    def settle(self) -> None:
+        """At a start: settle each ring, and find the number to go on from."""
         latest = b""
         for index in range(_RINGS):
-            ring = self._ring(index)
+            ring = self.ring(index)
             settle_archive(ring)
             latest = max(latest, ring.last())
-        self._number = EVENT.unpack(latest).number_and_kind >> KIND_BITS if latest else 0
+        self._number = _number(latest) if latest else 0
 
-    def _ring(self, kind: int) -> Ring:
+    def ring(self, kind: int) -> Ring:
         if kind < _FIRST_RINGS:
             first = sectors.EVENTS.first + _SECTORS_A_RING * kind
         else:
@@ -48,7 +56,7 @@ class EventLog:
 
     def has_room(self, kind: int, time_s: int) -> bool:
         """False once this kind has had its fill for the day."""
-        for earlier, record in enumerate(self._ring(kind).records(True)):
+        for earlier, record in enumerate(self.ring(kind).records(True)):
             if EVENT.unpack(record).time_s // DAY_S != time_s // DAY_S:
                 break
             if earlier + 1 == _EVENTS_A_DAY:
@@ -62,22 +70,23 @@ class EventLog:
         self._number += 1
         number_and_kind = self._number << KIND_BITS | kind
         event = Record(number_and_kind=number_and_kind, time_s=time_s, detail=detail)
-        return self._ring(kind).append(EVENT.pack(event))
+        return self.ring(kind).append(EVENT.pack(event))
 
-    def records(self) -> "Iterator[bytes]":
-        """Oldest first. Of each ring it holds only the next record, and where that one ends."""
-        heads = [self._ring(index).record_from(0) for index in range(_RINGS)]
-        ring = None
-        open_index = -1
-        while True:
-            waiting = [head for head in heads if head]
-            if not waiting:
-                return
-            oldest = min(waiting)
-            record, position = oldest
-            yield record
-            index = heads.index(oldest)
-            if not ring or index != open_index:
-                ring = self._ring(index)
-                open_index = index
-            heads[index] = ring.record_from(position)
+
+def in_order(log: EventLog) -> "Iterator[bytes]":
+    """Oldest first. Of each ring it holds only a position, and the number of the event there."""
+    positions = [0] * _RINGS
+    numbers = [0] * _RINGS  # of the next event; 0 is not known yet
+    while min(numbers) != _EXHAUSTED:
+        kind = numbers.index(min(numbers))
+        ring = log.ring(kind)
+        while numbers[kind] == min(numbers):
+            record, position = ring.record_from(positions[kind])
+            if not record:
+                numbers[kind] = _EXHAUSTED
+                break
+            if _number(record) == numbers[kind]:
+                yield record
+                positions[kind] = position
+            else:
+                numbers[kind] = _number(record)

@@ -12,6 +12,7 @@ from .layout import TIME, Layout, field
 
 KEY_BYTES = const(32)
 RADIO_KEY_BYTES = const(16)
+NO_RADIO_KEY = bytes(RADIO_KEY_BYTES)
 NO_MEAN = const(-32_768)  # in an interval that had no valid temperature
 
 # The states of a period.
@@ -142,7 +143,9 @@ CHECKPOINT = Layout(
     field("battery_used_mc", "I"),
     field("battery_hours", "I"),
     field("battery_low_hours", "I"),
-    spare=96,
+    field("board_battery_mah", "I"),
+    field("board_sleep_na", "I"),
+    spare=88,
 )
 
 # Every telegram so far had a message counter below this.

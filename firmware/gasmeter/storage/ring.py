@@ -183,13 +183,13 @@ class Ring:
             return self._read(sequence, position % self._slots)
         return b""
 
-    def record_from(self, start: int) -> "tuple[bytes, int] | None":
-        """The first sound payload from position `start` on, and the position after it."""
+    def record_from(self, start: int) -> "tuple[bytes, int]":
+        """The first sound payload from position `start` on, or b"", and the position after it."""
         for position in range(max(start, self._oldest()), self.end()):
             payload = without_crc(self._slot_at(position))
             if payload:
                 return payload, position + 1
-        return None
+        return b"", start
 
     def append(self, payload: bytes) -> bool:
         """The record's first byte that is not all ones is programmed ahead of the rest.

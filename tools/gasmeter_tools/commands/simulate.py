@@ -14,7 +14,7 @@ from ..readings.image import blank_image, exclusive, load_image, open_ledger, sa
 from ..readings.reading import reading_of
 from ..readings.snapshot import snapshot_of
 from ..shipping.device import REFERENCE_BOARD
-from ..simulator.simulation import RUNTIMES, add_errors, check_continuation, make_job
+from ..simulator.simulation import RUNTIMES, add_errors, check_continuation, make_job, telegram_line
 from ..site import config as configs
 from ..site.zones import MeterZone
 from ..traces.scoring import true_base_by_month
@@ -61,6 +61,7 @@ def _trace(
 @station_altitude_option
 @click.option("--board", default=REFERENCE_BOARD, show_default=True, help="The virtual board.")
 @click.option("--single-reed", is_flag=True, help="Wire one reed in place of two channels.")
+@click.option("--telegrams", type=OUT_FILE, help="Write what the radio sends here, a line each.")
 @html_option
 @format_option
 def simulate(
@@ -77,6 +78,7 @@ def simulate(
     station_altitude: float | None,
     board: str,
     single_reed: bool,
+    telegrams: Path | None,
     html: Path | None,
     output_format: str,
 ) -> None:
@@ -101,11 +103,25 @@ def simulate(
             note(text)
         for text in configs.warnings_for(settings):
             warn(text)
+        lines: list[str] = []
+
+        def on_air(start_us: int, chips: bytes) -> None:
+            if telegrams:
+                lines.append(telegram_line(MeterZone(settings), start_us, chips))
+
         console = Console(stderr=True)
         with Progress(console=console, transient=True, disable=not sys.stderr.isatty()) as bar:
             task = bar.add_task("Simulating", total=len(trace.rows))
-            result = RUNTIMES[runtime](job, image, lambda row: bar.update(task, completed=row))
+            result = RUNTIMES[runtime](
+                job, image, lambda row: bar.update(task, completed=row), on_air
+            )
         after = open_ledger(image, flash)
+        if telegrams:
+            telegrams.write_text("".join(lines), encoding="ascii")
+            if not lines:
+                warn(
+                    f"{telegrams} is empty: the radio needs a radio_key, and a mode other than off"
+                )
         if flash:
             save_image(flash, image)
     reading = reading_of(snapshot_of(after))

@@ -37,6 +37,7 @@ class Status(NamedTuple):
     settings: Settings
     alarms: int
     readings_l: Totals
+    battery_days: int | None
     has_key: bool
     first_release: bool  # it runs firmware that knows only the first settings and fields
 
@@ -72,6 +73,9 @@ def read_status(head: Head) -> Status:
             settings=settings,
             alarms=int(texts[by_name["alarms"].address], 16),
             readings_l=Totals(*map(value, TOTALS.names)),
+            battery_days=value("battery_days")
+            if by_name["battery_days"].address in texts
+            else None,
             has_key=bool(value("has_key")),
             first_release=first_release,
         )
@@ -118,6 +122,7 @@ def read_snapshot(head: Head, since_s: int | None, report: Callable[[str], None]
         status.settings,
         status.alarms,
         status.readings_l,
+        status.battery_days,
         **archives,
         whole=since_s is None,
     )

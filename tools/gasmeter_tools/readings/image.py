@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gasmeter.books.ledger import Ledger
-from gasmeter.books.opening import load, recover
-from gasmeter.storage.chip import CHIP_BYTES, SECTOR_BYTES, Chip
+from gasmeter.books.opening import Opening
+from gasmeter.storage.chip import CHIP_BYTES, SECTOR_BYTES
 from gasmeter.storage.labels import FORMAT_VERSION
 
 from ..errors import InputError
@@ -99,9 +99,8 @@ def read_image(path: Path) -> Reading:
 
 def open_ledger(image: bytearray, name: object) -> Ledger:
     """The books as a meter would find them on starting. It works on a copy of the image."""
-    chip = Chip(MemoryFlash(bytearray(image)))
-    ledger = load(chip)
-    if chip.refusal:
-        raise InputError(f"{name}: refused and left untouched: {_REFUSALS[chip.refusal]}")
-    recover(ledger)
-    return ledger
+    opening = Opening(MemoryFlash(bytearray(image)))
+    if refusal := opening.ledger.store.chip.refusal:
+        raise InputError(f"{name}: refused and left untouched: {_REFUSALS[refusal]}")
+    opening.recover()
+    return opening.ledger

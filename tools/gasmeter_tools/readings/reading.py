@@ -30,6 +30,13 @@ TOTALS = {
     "doubtful_volume_m3": "doubtful",
 }
 _RESET_CAUSES = {0: "power", 1: "watchdog", 2: "restart"}
+_PULSE_FAULTS = {
+    flags.DEAD_CHANNEL_A: "channel B moves alone",
+    flags.DEAD_CHANNEL_B: "channel A moves alone",
+    flags.DEAD_INTERRUPT: "the interrupt failed",
+    flags.CLOSED_TOO_SOON: "the reed closes too fast",
+    flags.ERRATIC_REED: "the reed chatters",
+}
 _EXCEPTIONS = dict(enumerate(["other", *(kind.__name__ for kind in flags.EXCEPTIONS)]))
 
 
@@ -159,6 +166,7 @@ def _detail(zone: Settings, kind: int, detail: int) -> str:
         flags.FLASH_FAULT: f"sector {detail}",
         flags.MODEL_MISMATCH: month_name(detail),
         flags.SETTINGS_CHANGED: f"revision {detail}",
+        flags.PULSE_FAULT: _PULSE_FAULTS.get(detail, ""),
         flags.WRONG_KEY: f"try {detail}",
     }.get(kind, "")
 
@@ -193,6 +201,7 @@ def reading_of(snapshot: Snapshot) -> Reading:
     configured = not snapshot.alarms >> flags.NO_SETTINGS & 1
     return {
         **{key: getattr(snapshot.readings_l, name) / 1000 for key, name in TOTALS.items()},
+        "battery_days": snapshot.battery_days,
         "alarms": flags.names(snapshot.alarms),
         "time": _time(snapshot.settings, snapshot.time_s),
         "settings": settings_table(snapshot.settings) if configured else None,

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from gasmeter import flags
 from gasmeter.books.archives import archive
+from gasmeter.books.battery import days_left
 from gasmeter.books.ledger import Ledger
 from gasmeter.readout.profiles import PROFILES
 from gasmeter.settings import Settings
@@ -17,6 +18,7 @@ class Snapshot:
     settings: Settings
     alarms: int
     readings_l: Totals
+    battery_days: int | None
     hours: list[Record]
     days: list[Record]
     periods: list[Record]
@@ -32,4 +34,12 @@ def snapshot_of(ledger: Ledger) -> Snapshot:
     }
     state = ledger.state
     alarms = state.alarms | (ledger.store.chip.bad_sector >= 0) << flags.FLASH_FAULT
-    return Snapshot(state.time_s, state.settings, alarms, ledger.readings(), **archives, whole=True)
+    return Snapshot(
+        state.time_s,
+        state.settings,
+        alarms,
+        ledger.readings(),
+        days_left(state),
+        **archives,
+        whole=True,
+    )

@@ -14,8 +14,7 @@ _ANSWER_S = 5
 _PLATFORMS = {"stm32": "pyboard"}  # sys.platform, where it is not the port's name
 _PC_PLATFORMS = ("linux", "darwin")
 
-# main.py goes first and comes back last, so that half an update never runs. boot.py goes because
-# on stm32 a Ctrl-C while it runs skips main.py, and opens the REPL. Copied sources go
+# main.py goes first and comes back last, so that half an update never runs. Copied sources go
 # because MicroPython would prefer them to the compiled files.
 _CLEAR = """
 import os
@@ -29,7 +28,7 @@ def _remove(path):
             os.remove(path)
     except OSError:
         pass
-for _path in ("main.py", "boot.py", "board.py", "gasmeter"):
+for _path in ["main.py", "board.py"] + [n for n in os.listdir() if n.startswith("gasmeter")]:
     _remove(_path)
 """
 
@@ -41,6 +40,12 @@ def _check_target(link: Any, port: str, board: str, build: Build) -> str:
     wanted = json.loads((board_folder(board) / "wiring.json").read_text())["port"]
     if platform not in (_PLATFORMS.get(wanted, wanted), *_PC_PLATFORMS):
         raise InputError(f"{port}: this is a {platform} board, and {board} needs the {wanted} port")
+    origin = link.exec("print(getattr(sys.modules.get('gasmeter'), '__file__', ''))").strip()
+    if origin in (b"gasmeter.py", b".frozen/gasmeter.py"):
+        raise InputError(
+            f"{port}: its meter is frozen into the image, and would ignore these files; "
+            "flash a new frozen image, or the stock one first"
+        )
     version = build.files["board.mpy"][1]
     if mpy & 0xFF != version:
         raise InputError(

@@ -12,6 +12,7 @@ _ROOT = (
     _CLONE if (_CLONE / "firmware" / "main.py").is_file() else PACKAGE.parent / "gasmeter_device"
 )
 MAIN = _ROOT / "firmware" / "main.py"
+BOOT = MAIN.with_name("boot.py")
 REFERENCE_BOARD = "nucleo_l476rg"
 
 

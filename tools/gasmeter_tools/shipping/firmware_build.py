@@ -13,8 +13,8 @@ import mpy_cross
 from gasmeter.version import CHECKSUM
 
 from ..errors import InputError
-from .device import MAIN, PACKAGE, board_folder
-from .linker import link
+from .device import BOOT, MAIN, PACKAGE, board_folder
+from .linker import importing_from_linked, link
 from .source_map import SourceMap, mark_origins
 
 MAP_FILE = "map.csv"
@@ -25,6 +25,7 @@ from gasmeter.loop import Loop
 from gasmeter.settings import factory
 Loop.step, Loop.wait, Loop.meter.configure, Loop.meter.ledger.state, Loop.meter.ledger.readings
 """
+_PATHS = ("gasmeter.loop", "gasmeter.settings")  # main.py and the simulator import from these
 
 
 class Build(NamedTuple):
@@ -46,7 +47,7 @@ def compile_source(name: str, source: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "module.py"
         path.write_text(source, encoding="utf-8")
-        # -O2 keeps the line numbers, which tracebacks and `exception` events give.
+        # -O2 keeps the line numbers, from which each function gets its number in the map.
         process = mpy_cross.run("-O2", "-s", name, str(path), stderr=subprocess.PIPE)
         _, complaint = process.communicate()
         if process.returncode:
@@ -66,29 +67,24 @@ def _read(paths: Iterable[Path], root: Path) -> dict[str, str]:
 def build_folder(folder: Path) -> Build:
     """A board's own files as they are, and as much of the package as they and main.py use."""
     own = _read(folder.glob("*.py"), folder)
-    main = MAIN.read_text(encoding="utf-8")
+    boot, main = (path.read_text(encoding="utf-8") for path in (BOOT, MAIN))
     package = _read(PACKAGE.rglob("*.py"), PACKAGE.parent)
-    source_map = SourceMap()
-    sources = {}
-    for name, text in own.items():
-        tree = ast.parse(text, f"{name}.py")
-        mark_origins(tree, f"boards/{folder.name}/{name}.py")
-        sources[name] = source_map.place(tree, text)
     seam = (PACKAGE / "seam.pyi").read_text(encoding="utf-8")
-    for name, tree in link(package, [main, *own.values(), _SIMULATOR], seam).items():
-        sources[name] = source_map.place(tree, ast.unparse(tree))
-
-    def compiled(checksum: str) -> dict[str, bytes]:
-        files = {
-            f"{name}.mpy": compile_source(
-                f"{name}.py", text if name in own else text.replace(repr(CHECKSUM), repr(checksum))
-            )
-            for name, text in sources.items()
-        }
-        return files | {"main.py": main.encode()}  # MicroPython runs no main.mpy
-
-    checksum = f"{zlib.crc32(b''.join(compiled(CHECKSUM).values())):08X}"
-    return Build(compiled(checksum), checksum, source_map.as_csv())
+    trees = link(package, [main, *own.values(), _SIMULATOR], seam, _PATHS)
+    for name, text in own.items():
+        trees[name] = importing_from_linked(ast.parse(text, f"{name}.py"))
+        mark_origins(trees[name], f"boards/{folder.name}/{name}.py")
+    texts = {name: ast.unparse(tree) for name, tree in trees.items()}
+    # The same sources give the same text, and the text decides the bytes.
+    checksum = f"{zlib.crc32(''.join([*texts.values(), main, boot]).encode()):08X}"
+    source_map = SourceMap()
+    files = {}
+    for name, text in texts.items():
+        stamped = text if name in own else text.replace(repr(CHECKSUM), repr(checksum))
+        mpy = compile_source(f"{name}.py", stamped)
+        files[f"{name}.mpy"] = source_map.number(mpy, trees[name], text)
+    files |= {"boot.py": boot.encode(), "main.py": main.encode()}  # these run only as source
+    return Build(files, checksum, source_map.as_csv())
 
 
 def build_board(board: str) -> Build:

@@ -1,6 +1,6 @@
-"""From a line number that a board reports to the source file, line and function.
+"""From the "line" that a board reports to the source file and function.
 
-Each file of a build has a range of line numbers of its own, so the number alone is enough.
+In a build, that line is the function's number, which is the same in whichever file it ends up.
 """
 
 import ast
@@ -9,11 +9,15 @@ import io
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from .mpy_lines import renumbered
+
 
 class Origin(NamedTuple):
     file: str
-    line: int
-    function: str
+    function: str  # empty for the top of a module
+
+
+_THE_LINKER = Origin("tools/gasmeter_tools/shipping/linker.py", "")
 
 
 def _statements(tree: ast.AST) -> Iterator[ast.stmt]:
@@ -24,30 +28,31 @@ def mark_origins(tree: ast.AST, file: str, scope: tuple[str, ...] = ()) -> None:
     """Note on each statement where it stands, before linking moves and renames it."""
     for node in ast.iter_child_nodes(tree):
         if isinstance(node, ast.stmt):
-            vars(node)["origin"] = Origin(file, node.lineno, ".".join(scope))
+            vars(node)["origin"] = Origin(file, ".".join(scope))
         defines = isinstance(node, ast.FunctionDef | ast.ClassDef)
         mark_origins(node, file, (*scope, vars(node)["name"]) if defines else scope)
 
 
 class SourceMap:
     def __init__(self) -> None:
-        self.origins: dict[int, Origin] = {}
-        self._lines = 0
+        self._numbers = {_THE_LINKER: 1}
 
-    def place(self, tree: ast.Module, text: str) -> str:
-        """`text` is the tree as source. Returns it moved down, below the files placed before."""
-        text = "\n" * self._lines + text
+    def number(self, mpy: bytes, tree: ast.Module, text: str) -> bytes:
+        """`mpy` was compiled from `text`, which is the marked `tree` as source."""
+        by_line = {}
         for marked, placed in zip(_statements(tree), _statements(ast.parse(text)), strict=True):
-            if origin := vars(marked).get("origin"):
-                # Outer statements come first, so each line ends up with its innermost one.
-                for line in range(placed.lineno, (placed.end_lineno or 0) + 1):
-                    self.origins[line] = origin
-        self._lines = text.count("\n") + 1
-        return text
+            # Outer statements come first, so each line ends up with its innermost one.
+            for line in range(placed.lineno, (placed.end_lineno or 0) + 1):
+                by_line[line] = vars(marked).get("origin", _THE_LINKER)
+
+        def number_of(line: int) -> int:
+            return self._numbers.setdefault(by_line.get(line, _THE_LINKER), len(self._numbers) + 1)
+
+        return renumbered(mpy, number_of)
 
     def as_csv(self) -> str:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(["board_line", *Origin._fields])
-        writer.writerows([line, *self.origins[line]] for line in sorted(self.origins))
+        writer.writerows([number, *origin] for origin, number in self._numbers.items())
         return text.getvalue()

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from datetime import datetime, tzinfo
 from importlib.util import find_spec
 from pathlib import Path
 from shutil import copytree, ignore_patterns, which
@@ -15,6 +16,7 @@ from gasmeter.books.ledger import Ledger
 from gasmeter.settings import Settings
 
 from ..errors import InputError
+from ..link.air import telegram_of_chips
 from ..link.remote import REFUSALS
 from ..readings.reading import Reading, months_of
 from ..readings.snapshot import snapshot_of
@@ -27,6 +29,7 @@ from ..virtual.replay import install, replay
 
 Job = dict[str, Any]
 Progress = Callable[[int], None]
+OnAir = Callable[[int, bytes], None]  # a transmission's start in µs of Unix time, and its chips
 
 _STEPS_PER_C = 128  # the sensor's resolution
 
@@ -53,6 +56,7 @@ def make_job(
         "single_reed": single_reed,
         "settings": config.settings._asdict(),
         "key": list(config.key or b""),
+        "radio_key": list(config.radio_key or b""),
         "start_ms": round(trace.rows[0].start.timestamp() * 1000),
         "rows": [
             (
@@ -83,7 +87,9 @@ def stage(board: Path, folder: Path) -> None:
     (tools / "__init__.py").touch()
 
 
-def _replay_on_micropython(job: Job, image: bytearray, progress: Progress) -> dict[str, int]:
+def _replay_on_micropython(
+    job: Job, image: bytearray, progress: Progress, on_air: OnAir
+) -> dict[str, int]:
     command = micropython_command()
     if not command:
         raise InputError("--runtime micropython: put MicroPython's unix port on the PATH first")
@@ -102,6 +108,9 @@ def _replay_on_micropython(job: Job, image: bytearray, progress: Progress) -> di
             for line in process.stdout or ():
                 if line.strip().isdigit():
                     progress(int(line))
+                elif line.startswith("air "):
+                    _, start_us, chips = line.split()
+                    on_air(int(start_us), bytes.fromhex(chips))
                 else:
                     other.append(line)
         if process.returncode:
@@ -111,11 +120,17 @@ def _replay_on_micropython(job: Job, image: bytearray, progress: Progress) -> di
     return result
 
 
-def _replay_here(job: Job, image: bytearray, progress: Progress) -> dict[str, int]:
-    return replay(install(job, image), job, progress)
+def _replay_here(job: Job, image: bytearray, progress: Progress, on_air: OnAir) -> dict[str, int]:
+    return replay(install(job, image), job, progress, on_air)
 
 
 RUNTIMES = {"cpython": _replay_here, "micropython": _replay_on_micropython}
+
+
+def telegram_line(zone: tzinfo, start_us: int, chips: bytes) -> str:
+    """As `--telegrams` writes it, and `decode` reads it."""
+    moment = datetime.fromtimestamp(start_us // 1_000_000, zone)
+    return f"{moment.isoformat()} {telegram_of_chips(chips).hex().upper()}\n"
 
 
 def _error_percent(base_m3: float, true_m3: float) -> float | None:

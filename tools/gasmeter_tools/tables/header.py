@@ -5,9 +5,10 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError
+from .cells import Cells
 from .choice import NO_CHOICE, Choice, column_option
 from .columns import Column, Layout, locate, near_misses
-from .source import Cells, Grid, Source
+from .source import Grid, Source
 from .table import RowError, Table
 from .words import listed
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import xlrd
 
+from .cells import Cells, File, stripped
 from .numbers import Typed
-from .source import Cells, Source, stripped
 from .workbook import damage_named, moment_text
 
 _VISIBLE = 0
@@ -41,7 +41,7 @@ class OldSheet:
             yield index + 1, cells
 
 
-def old_sheets(source: Source) -> list[OldSheet]:
+def old_sheets(source: File) -> list[OldSheet]:
     with damage_named(source.name, "xls"):
         # Left alone, xlrd prints its remarks on standard output, among the results.
         book = xlrd.open_workbook(file_contents=source.path.read_bytes(), logfile=io.StringIO())

@@ -16,15 +16,12 @@ from typing import Protocol
 
 from ..errors import InputError
 from . import encoding
+from .cells import MB, Cells, stripped
 from .json_grid import JsonGrid
 
 MAX_LINE_CHARS = 100_000
 MAX_JSON_MB = 20  # it is read whole
-MB = 1_000_000
 
-Cells = tuple[int, list[str]]
-
-_PADDING = " \t\r\n\0\xa0\u202f\u200b\ufeff"
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _GZIP = b"\x1f\x8b"
 _PDF = b"%PDF"
@@ -41,10 +38,6 @@ class Grid(Protocol):
 
     def rows(self, after: int | None = None) -> Iterator[Cells]:
         """The rows below row `after`. With None, all rows, forgiving what a title may hold."""
-
-
-def stripped(cells: list[str]) -> list[str]:
-    return [cell.strip(_PADDING) for cell in cells]
 
 
 class Source:

@@ -7,11 +7,12 @@ from itertools import islice, takewhile
 from typing import NamedTuple
 
 from ..errors import InputError
+from .cells import Cells
 from .choice import NO_CHOICE, Choice, position_of, unwrapped
 from .column_unit import ColumnUnit
 from .columns import Column, Layout
 from .numbers import NumberReader, marks_shown
-from .source import Cells, Grid, Source
+from .source import Grid, Source
 from .times import TimeReader
 from .units import unit_spelt
 from .words import folded, listed

@@ -13,8 +13,8 @@ from typing import Any
 import openpyxl
 
 from ..errors import InputError
+from .cells import MB, Cells, File, stripped
 from .numbers import Typed
-from .source import MB, Cells, Source, stripped
 
 _XML_PER_CSV = 8  # the same table is about this much larger as a workbook's XML
 _MAX_UNPACKED_MB = 1000
@@ -56,7 +56,7 @@ def _text(cell: Any) -> str:
 class Sheet:
     separator = ""
 
-    def __init__(self, source: Source, worksheet: Any) -> None:
+    def __init__(self, source: File, worksheet: Any) -> None:
         self._source = source
         self._worksheet = worksheet
         self.sheet: str = worksheet.title
@@ -72,7 +72,7 @@ class Sheet:
             yield from batch
 
 
-def sheets(source: Source, max_mb: int) -> list[Sheet]:
+def sheets(source: File, max_mb: int) -> list[Sheet]:
     """The visible sheets, with the values that the spreadsheet last computed."""
     file = source.path.open("rb")  # given a name, openpyxl would judge it by its extension
     weakref.finalize(source, file.close)

@@ -24,6 +24,7 @@ _SUMMARY = {
     "volume_m3": ("metered volume", "{:.3f} m³"),
     "true_base_volume_m3": ("true base volume", "{:.3f} m³"),
     "error_percent": ("error", "{:+.2f} %"),
+    "battery_days": ("battery", "about {} days"),
     "power_cuts": ("power cuts", "{}"),
     "pulses_lost": ("pulses lost", "{}"),
 }

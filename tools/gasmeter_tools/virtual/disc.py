@@ -18,14 +18,16 @@ class Disc:
         self._a = a
         self._b = b
         self.quarters = 0
+        self.stuck = ""  # "a" or "b": that contact stays as it is
         self._spare_ul = 0
         self.step(0)
 
     def step(self, quarters: int) -> None:
         self.quarters += quarters
         a, b = self._levels[self.quarters & 3]
-        self._b.level = b  # nothing watches its edges
-        if a != self._a.level:
+        if self.stuck != "b":
+            self._b.level = b  # nothing watches its edges
+        if a != self._a.level and self.stuck != "a":
             self._a.set(a)
 
     def turning(
@@ -42,3 +44,9 @@ class Disc:
             yield start_us + duration_us * passed_ul // volume_ul
             self.step(direction)
             passed_ul += quarter_ul
+
+    def edges(self, waits_us: "list[int]") -> "Iterator[int]":
+        """A script for contact A alone, which changes after each of these waits."""
+        for wait_us in waits_us:
+            yield self._world.now_us + wait_us
+            self._a.set(1 - self._a.level)

@@ -16,29 +16,41 @@ if False:
     from .parts import Parts
 
 _TICKS_PERIOD = 1 << 30
+_CONSOLE_BUFFER_BYTES = 512
 _IDLE_MS = 50  # no driver's wait is as long, except the display's
 
 
 class Pin:
-    IN, OUT, ANALOG = 0, 1, 3
+    IN, OUT, ALT, ANALOG = 0, 1, 2, 3
     PULL_UP, PULL_DOWN = 1, 2
     IRQ_RISING, IRQ_FALLING = 1, 2
     mcu: "Mcu"
 
-    def __init__(self, name: "int | str", mode: int = -1, pull: int = 0, value: int = 0) -> None:
+    def __init__(
+        self, name: "int | str", mode: int = -1, pull: int = 0, value: int = 0, alt: int = 0
+    ) -> None:
         self.name = str(name)
         self.mcu.check_pin(self.name)
         rig = self.mcu.rig
         self.net = rig.wiring["pins"].get(self.name, "")
-        self._wire = rig.wires.get(self.net) or Wire()
-        if mode == Pin.IN and not pull and self.name not in rig.wiring["pulled_up"]:
+        self._wire = rig.wires.get(self.net) or Wire(int(pull != Pin.PULL_DOWN))
+        if mode >= 0:
+            self.init(mode, pull, value)
+
+    def init(self, mode: int, pull: int = 0, value: int = 0) -> None:
+        if mode == Pin.IN and not pull and self.name not in self.mcu.rig.wiring["pulled_up"]:
             raise Refused("pin %s floats" % self.name)
+        self.mcu.pin_modes[self.name] = mode, pull
         if mode == Pin.OUT:
             self._wire.set(value)
-        elif mode == Pin.ANALOG or (pull == Pin.PULL_DOWN and self.net.startswith("display")):
+        elif self.net.startswith("display") and (mode == Pin.ANALOG or pull == Pin.PULL_DOWN):
             self._wire.set(0)
+        elif self._wire.damp and self._wire.on_change:
+            self._wire.on_change(self.value())
 
     def value(self) -> int:
+        if self._wire.damp and self.mcu.pin_modes[self.name][1] != Pin.PULL_UP:
+            return 0
         return self._wire.level
 
     def on(self) -> None:
@@ -55,8 +67,14 @@ class Pin:
         self._trigger = trigger
         self._wire.on_change = self._changed
 
+    def handle(self) -> None:
+        try:
+            self.handler(self)
+        except Exception:  # both ports print it, and mask the line for good
+            self._wire.on_change = None
+
     def _changed(self, level: int) -> None:
-        if self._trigger & (2 - level):
+        if self._trigger & (2 - level) and self.mcu.pin_modes[self.name][0] != Pin.ANALOG:
             self.mcu.interrupt(self)
 
 
@@ -105,16 +123,29 @@ class Adc:
 
 
 class Console:
-    """sys.stdin, and a select.poll() that watches it."""
+    """sys.stdin, and a select.poll() that watches it.
 
-    def __init__(self) -> None:
-        self.typed: "list[int]" = []
+    A byte is looked at for Ctrl-C only as it enters the port's buffer, and USB holds the rest back.
+    """
+
+    def __init__(self, mcu: "Mcu") -> None:
+        self._mcu = mcu
+        self.typed: "list[int]" = []  # the buffer
+        self.held_back: "list[int]" = []
         self.buffer = self
+
+    def take_in(self) -> None:
+        while self.held_back and len(self.typed) < _CONSOLE_BUFFER_BYTES:
+            byte = self.held_back.pop(0)
+            if byte == self._mcu.interrupt_char:
+                raise KeyboardInterrupt
+            self.typed.append(byte)
 
     def register(self, stream: "Console", events: int) -> None:
         pass
 
     def poll(self, timeout_ms: int) -> "list[Console]":
+        self.take_in()
         return [self] if self.typed else []
 
     def read(self, size: int) -> bytes:
@@ -135,12 +166,15 @@ class Mcu:
         self.cause = cause
         self.asleep = False
         self.interrupt_char = 3
-        self.stdin = Console()
+        self.stdin = Console(self)
+        self.path: "list[str]" = []
+        self.pin_modes: "dict[str, tuple[int, int]]" = {}  # and pulls
         self.modules = sys.modules
+        self.print_exception = getattr(sys, "print_exception", None)
         self.timer: "Callable[[Any], None] | None" = None
         self._world = rig.world
         self._zero_us = self._world.now_us - rig.first_tick_ms * 1000
-        self._masked = False
+        self.masked = False
         self._pending: "list[Pin]" = []
         self._watchdog_us = self._bark_us = NEVER_US
         self.Pin = type("Pin", (Pin,), {"mcu": self})
@@ -157,21 +191,21 @@ class Mcu:
 
     def interrupt(self, pin: Pin) -> None:
         self._world.interrupted = True
-        if not self._masked:
-            pin.handler(pin)
+        if not self.masked:
+            pin.handle()
         elif pin not in self._pending:
             self._pending.append(pin)
 
     def disable_irq(self) -> bool:
-        was_masked = self._masked
-        self._masked = True
+        was_masked = self.masked
+        self.masked = True
         return was_masked
 
     def enable_irq(self, state: bool) -> None:
-        self._masked = state
+        self.masked = state
         while self._pending and not state:
             pin = self._pending.pop(0)
-            pin.handler(pin)
+            pin.handle()
 
     def _pass(self, us: int, wakeful: bool, idle: bool) -> None:
         world = self._world
@@ -184,7 +218,6 @@ class Mcu:
             raise Restart("watchdog")
         if idle and world.now_us >= self.rig.stop_us and not self._pending:
             self.rig.stop_us = NEVER_US
-            self._masked = False
             raise KeyboardInterrupt
 
     def lightsleep(self, ms: int) -> None:
@@ -206,6 +239,7 @@ class Mcu:
 
     def sleep_ms(self, ms: int) -> None:
         self._pass(ms * 1000, False, ms >= _IDLE_MS)
+        self.stdin.take_in()
 
     def ticks_ms(self) -> int:
         return (self._world.now_us - self._zero_us) // 1000 % _TICKS_PERIOD
@@ -239,6 +273,9 @@ class Mcu:
 
     def kbd_intr(self, char: int) -> None:
         self.interrupt_char = char
+
+    def threshold(self, amount: int) -> None:
+        """Of `gc`. The virtual board's own garbage would make the real one crawl."""
 
     def const(self, value: int) -> int:
         return value

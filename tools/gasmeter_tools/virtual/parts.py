@@ -5,6 +5,7 @@ from .disc import Disc
 from .i2c_parts import Ds3231, St7032, Tmp117
 from .line import Line
 from .nor import Nor
+from .sx126x import Sx126x
 from .world import NEVER_US, Dice, Refused, Wire, World
 
 if False:
@@ -12,6 +13,7 @@ if False:
 
 _INPUTS = ("pulse_a", "pulse_b", "reed_strap", "magnet", "cover", "seal", "button")
 _DISPLAY = ("display_power", "display_scl", "display_sda")
+_RADIO = ("radio_select", "radio_busy", "radio_done", "radio_reset")
 _CLOCK_WAS_SET = 0x00474153  # what the firmware leaves in a backup register
 
 
@@ -31,11 +33,11 @@ class Parts:
         self.rtc = Ds3231(self.clock)
         self.optical = Line(world, 7, 300)
         self.mbus = Line(world, 8, 2400)
-        self.wires = {name: Wire() for name in _INPUTS + _DISPLAY + ("flash_select",)}
+        self.wires = {name: Wire() for name in _INPUTS + _DISPLAY + _RADIO + ("flash_select",)}
         self.wires.update({"optical_rx": self.optical.rx, "mbus_rx": self.mbus.rx})
         self.wires["reed_strap"].level = int(not single_reed)
         self.disc = Disc(world, self.wires["pulse_a"], self.wires["pulse_b"], single_reed)
-        self.crystal_runs = True
+        self.radio = Sx126x(world, self.wires["radio_busy"], self.wires["radio_done"])
         self.battery_mv = 3600
         self.first_tick_ms = 0
         self.stop_us = NEVER_US  # the next idle moment from then on ends in KeyboardInterrupt
@@ -49,12 +51,18 @@ class Parts:
         if cause == "power":
             self.flash.power_up()
             self.sensor.power_up()
+            self.radio.power_up()
         self.display.power(0)
         for name in _DISPLAY:
             self.wires[name].level = 0
         self.wires["display_power"].on_change = self.display.power
-        self.wires["flash_select"].level = 1
-        self.wires["flash_select"].on_change = self.flash.chip_select
+        for name, drive in (
+            ("flash_select", self.flash.chip_select),
+            ("radio_select", self.radio.chip_select),
+            ("radio_reset", self.radio.reset),
+        ):
+            self.wires[name].level = 1
+            self.wires[name].on_change = drive
         self.optical.uart = self.mbus.uart = None
 
     def lose_time(self) -> None:
@@ -67,6 +75,7 @@ class Parts:
         """What draws more than its sleeping current."""
         parts = {
             "flash": not self.flash.asleep,
+            "radio": "radio_select" in self.wiring["pins"].values() and not self.radio.asleep,
             "sensor": not self.sensor.shut_down(),
             "display": any([self.wires[name].level for name in _DISPLAY]),
         }
@@ -75,7 +84,38 @@ class Parts:
     def random(self, size: int) -> bytes:
         return bytes([self._dice.below(256) for _ in range(size)])
 
-    def spi(self, number: int, baudrate: int, polarity: int, phase: int) -> Nor:
-        if str(number) not in self.wiring["spi"] or polarity != phase or baudrate > 33_000_000:
-            raise Refused("the flash is on another bus, in mode 0 or 3, at 33 MHz at most")
-        return self.flash
+    def spi(self, number: int, baudrate: int, polarity: int, phase: int) -> "Any":
+        """What is on that bus."""
+        names = self.wiring["spi"].get(str(number), [])
+        if polarity != phase or baudrate > (16_000_000 if "radio" in names else 33_000_000):
+            raise Refused("SPI is in mode 0 or 3, at 33 MHz at most, or 16 with a radio")
+        if polarity and "radio" in names:
+            raise Refused("the radio takes SPI mode 0")
+        if "flash" not in names:
+            return self.radio if "radio" in names else _EmptyBus()
+        return _SharedBus(self) if "radio" in names else self.flash
+
+
+class _EmptyBus:
+    def write(self, data: "bytes | bytearray") -> None:
+        pass
+
+    def readinto(self, buffer: bytearray) -> None:
+        buffer[:] = bytes(len(buffer))
+
+
+class _SharedBus:
+    def __init__(self, parts: Parts) -> None:
+        self._parts = parts
+
+    def _selected(self) -> "Nor | Sx126x":
+        wires = self._parts.wires
+        if wires["flash_select"].level == wires["radio_select"].level:
+            raise Refused("SPI bytes with no chip selected, or with both")
+        return self._parts.radio if wires["flash_select"].level else self._parts.flash
+
+    def write(self, data: "bytes | bytearray") -> None:
+        self._selected().write(data)
+
+    def readinto(self, buffer: bytearray) -> None:
+        self._selected().readinto(buffer)

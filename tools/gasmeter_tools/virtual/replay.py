@@ -57,15 +57,26 @@ def install(job: "dict[str, Any]", image: bytearray) -> Rig:
     state = meter.ledger.state
     settings = factory(**job["settings"])
     key = bytes(job["key"] or state.key)
-    if settings != state.settings or key != state.key or not state.revision:
-        meter.configure(settings, key)
+    radio_key = bytes(job["radio_key"] or state.radio_key)
+    if (settings, key, radio_key) != (
+        state.settings,
+        state.key,
+        state.radio_key,
+    ) or not state.revision:
+        meter.configure(settings, key, radio_key)
     rig.reset("power")
     rig.world.now_us = job["start_ms"] * 1000  # the installer's visit takes none of its time
     return rig
 
 
-def replay(rig: Rig, job: "dict[str, Any]", progress: "Callable[[int], None]") -> "dict[str, int]":
+def replay(
+    rig: Rig,
+    job: "dict[str, Any]",
+    progress: "Callable[[int], None]",
+    on_air: "Callable[[int, bytes], None]",
+) -> "dict[str, int]":
     """Returns how many pulses passed, and how many cuts there were."""
+    rig.radio.on_air = lambda sent: on_air(sent.start_us, sent.chips)
     rig.stop_us = end_us = rig.world.now_us + sum([row[0] for row in job["rows"]]) * 1000
     rig.world.play(_gas(rig, job, progress))
     rig.world.play(_cuts(rig, job["power_cuts"], job["seed"], end_us))
@@ -86,7 +97,9 @@ def main() -> None:
         job = json.load(text)
     with open(sys.argv[2], "rb") as file:
         image = bytearray(file.read())
-    result = replay(install(job, image), job, print)
+    result = replay(
+        install(job, image), job, print, lambda us, chips: print("air", us, chips.hex())
+    )
     with open(sys.argv[2], "wb") as out:
         out.write(image)
     print(json.dumps(result))

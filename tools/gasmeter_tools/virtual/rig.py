@@ -13,7 +13,7 @@ if False:
     from .mcu import Mcu
 
 _PORTS = {"stm32": Stm32, "rp2": Rp2}
-_STOOD_IN_FOR = ("machine", "time", "os", "micropython", "pyb", "select", "sys")
+_STOOD_IN_FOR = ("machine", "time", "os", "micropython", "pyb", "select", "sys", "gc")
 
 
 def _text(path: str) -> str:

@@ -6,7 +6,6 @@ from .world import Refused
 
 if False:
     from .mcu import Pin
-    from .nor import Nor
     from .parts import Parts
 
 
@@ -67,7 +66,7 @@ class Rp2(Mcu):
     def reset_cause(self) -> int:
         return self.PWRON_RESET if self.cause == "power" else self.WDT_RESET
 
-    def SPI(self, number: int, baudrate: int, sck: "Pin", mosi: "Pin", miso: "Pin") -> "Nor":
+    def SPI(self, number: int, baudrate: int, sck: "Pin", mosi: "Pin", miso: "Pin") -> object:
         for name, pin, place in (("MISO", miso, 0), ("SCK", sck, 2), ("MOSI", mosi, 3)):
             _check_function(name, pin, place, 8, number, 0)
         return self.rig.spi(number, baudrate, 0, 0)

@@ -1,112 +1,73 @@
-"""MicroPython's stm32 port on an STM32L476, with the registers that a board file may touch."""
+"""MicroPython's stm32 port on an STM32L476."""
 
-from .calendar import UNIX_2000_S, bcd
+from .calendar import UNIX_2000_S
 from .line import Uart
-from .mcu import I2c, Mcu
+from .mcu import I2c, Mcu, Pin
+from .stm32_registers import (
+    ADC1_CR,
+    BRR,
+    DEEPPWD,
+    PWR_CR1,
+    PWR_CR2,
+    RCC_CCIPR,
+    RCC_CR,
+    RNG_CR,
+    SCB_SCR,
+    SPI_CR1,
+    UART_CR1,
+    UE,
+    USV,
+    Registers,
+)
 from .world import Refused
 
 if False:
-    from .mcu import Adc, Pin
-    from .nor import Nor
+    from .mcu import Adc
     from .parts import Parts
 
-_RCC_CR = 0x40021000
-_RCC_CCIPR = 0x40021088
-_RCC_BDCR = 0x40021090
-_RTC_TR = 0x40002800
-_RTC_DR = 0x40002804
-_RTC_CR = 0x40002808
-_RTC_WPR = 0x40002824
-_RTC_BKP31R = 0x400028CC
-_ADC1_CR = 0x50040008
-_USART_CR1 = {1: 0x40013800, 3: 0x40004800}
-_BRR = 0x0C
+_UESM = 2
 _RXNEIE = 1 << 5
-_DEEPPWD = 1 << 29
-_BCD = [bcd(number) for number in range(60)]
-
-
-class Registers:
-    """machine.mem32."""
-
-    def __init__(self, rig: "Parts") -> None:
-        self._clock = rig.own_clock
-        self._backup = rig.backup_registers
-        self._keys = [0, 0]
-        self.cr1_writes = 0
-        self._second = self._bcd_time = self._bcd_date = -1
-        self.values = {_RCC_CR: 0x0F000063, _RCC_CCIPR: 0, _RTC_CR: 0, _ADC1_CR: _DEEPPWD}
-        self.values[_RCC_BDCR] = 0x8103 if rig.crystal_runs else 0x8201
-
-    def __getitem__(self, address: int) -> int:
-        if address in (_RTC_TR, _RTC_DR):
-            if self._second != self._clock.unix_s():
-                self._tick()
-            return self._bcd_time if address == _RTC_TR else self._bcd_date
-        if address == _RTC_BKP31R:
-            return self._backup[31]
-        if address not in self.values:
-            raise Refused("register %08x is not modelled" % address)
-        return self.values[address]
-
-    def _tick(self) -> None:
-        if not self.values[_RTC_CR] & 1 << 5:
-            raise Refused("the clock's shadow registers are stale after Stop mode")
-        unix_s = self._clock.unix_s()
-        if unix_s // 86_400 != self._second // 86_400:
-            year, month, day = self._clock.date()
-            self._bcd_date = bcd(year % 100) << 16 | 1 << 13 | bcd(month) << 8 | bcd(day)
-        self._second = unix_s
-        self._bcd_time = (
-            _BCD[unix_s // 3600 % 24] << 16 | _BCD[unix_s // 60 % 60] << 8 | _BCD[unix_s % 60]
-        )
-
-    def __setitem__(self, address: int, value: int) -> None:
-        if address == _RTC_WPR:
-            self._keys = [self._keys[1], value]
-            return
-        if address == _RTC_BKP31R:
-            self._backup[31] = value
-            return
-        old = self[address]
-        if address == _RTC_CR and self._keys != [0xCA, 0x53]:
-            raise Refused("the clock's registers are write-protected")
-        if address - _BRR in _USART_CR1.values():
-            if self.values[address - _BRR] & 1:
-                raise Refused("a USART's rate is set while it is enabled")
-            if not 16 <= value <= 0xFFFF:
-                raise Refused("that baud rate is out of the divider's reach")
-        self.cr1_writes += address in _USART_CR1.values()
-        if address == _ADC1_CR:
-            if old & 1 and not value & 2:
-                raise Refused("the converter is powered down while it is enabled")
-            value &= ~3
-        self.values[address] = value
+_SPE = 1 << 6
+_RNGEN = 4
+_SLEEPDEEP = 4
+_LPMS = 7
+_STOP_1, _STOP_2 = 1, 2
+_HSI16, _CRYSTAL = 2, 3  # a UART's source in CCIPR
+_CCIPR_SHIFT: "dict[int | str, int]" = {1: 0, 3: 4, "LP1": 10}
+_RX_PINS: "dict[int | str, str]" = {1: "PA10", 3: "PC5", "LP1": "PC0"}
 
 
 class Stm32Uart(Uart):
     timeout_char_ms = 0
 
-    def __init__(self, mcu: "Stm32", number: int, bits: int, parity: int, rxbuf: int) -> None:
+    def __init__(
+        self, mcu: "Stm32", number: "int | str", bits: int, parity: int, rxbuf: int
+    ) -> None:
         super().__init__(getattr(mcu.rig, mcu.rig.wiring["uart"][str(number)]), bits, parity, rxbuf)
         self._mcu = mcu
         self._values = mcu.mem32.values
         self._number = number
-        self._cr1 = _USART_CR1[number]
+        self._cr1 = UART_CR1[number]
         self._stalled_at = -1
 
-    def _on_hsi16(self) -> bool:
-        return self._values[_RCC_CCIPR] >> 2 * (self._number - 1) & 3 == 2
+    def _source(self) -> int:
+        return self._values[RCC_CCIPR] >> _CCIPR_SHIFT[self._number] & 3
 
     def baud(self) -> int:
-        return (16_000_000 if self._on_hsi16() else 80_000_000) // self._values[self._cr1 + _BRR]
+        clock_hz = {_HSI16: 16_000_000, _CRYSTAL: 32_768}.get(self._source(), 80_000_000)
+        return clock_hz * (256 if self._number == "LP1" else 1) // self._values[self._cr1 + BRR]
 
     def clocked(self) -> bool:
         cr1 = self._values[self._cr1]
+        if not cr1 & UE or self._mcu.pin_modes[_RX_PINS[self._number]][0] != Pin.ALT:
+            return False
         if self._mcu.asleep:
-            return cr1 & 3 == 3 and self._on_hsi16()  # UE, and UESM
-        running = self._values[_RCC_CR] & 0x900 == 0x900  # HSION, and HSIASFS to restart it
-        return bool(cr1 & 1) and (running or not self._on_hsi16())
+            return bool(cr1 & _UESM) and self._source() in (_HSI16, _CRYSTAL)
+        running = self._values[RCC_CR] & 0x900 == 0x900  # HSION, and HSIASFS to restart it
+        return running or self._source() != _HSI16
+
+    def on_us(self) -> int:
+        return self._mcu.mem32.enabled_us.get(self._cr1, 0)
 
     def receive(self, byte: int) -> None:
         if self.any() == self._room:
@@ -144,6 +105,66 @@ class Stm32(Mcu):
         self.mem32 = Registers(rig)
         self.usb = "VCP+MSC"
         self._lines: "dict[str, str]" = {}
+        self.stop_mode = 0  # of the latest sleep
+        self._wakeup_ms = 0
+        self._on_slow_clock = False
+        self._flash_bytes = self._telegrams = 0  # as they were at the last look at the SPIs
+        self._audited = bool(rig.wiring.get("on_battery"))
+
+    def _check_usb(self) -> None:
+        if self.mem32.usb_transceiver or self.mem32.values[PWR_CR2] & USV:
+            raise Refused("a battery board sleeps with USB powered")
+        if "PA11" not in self.pin_modes or "PA12" not in self.pin_modes:
+            raise Refused("a battery board sleeps with USB's pins floating")
+
+    def lightsleep(self, ms: int = 0) -> None:
+        self.mem32.values[PWR_CR1] = self.mem32.values[PWR_CR1] & ~_LPMS | _STOP_1
+        self.mem32.values[SCB_SCR] = 0
+        if self._on_slow_clock:  # what ended Stop 2 is pending, so this only restarts the clocks
+            self._on_slow_clock = False
+            return
+        if self._audited:
+            self._check_usb()
+        self.stop_mode = _STOP_1
+        super().lightsleep(ms or self._wakeup_ms)
+
+    def wakeup(self, ms: int) -> None:
+        self._wakeup_ms = ms
+
+    def idle(self) -> None:
+        values = self.mem32.values
+        if not values[SCB_SCR] & _SLEEPDEEP or values[PWR_CR1] & _LPMS != _STOP_2:
+            raise Refused("machine.idle() is modelled only as the way into Stop 2")
+        if not self.masked:
+            raise Refused("a handler would run after Stop 2, before the clocks are back")
+        self._check_usb()
+        for number in (1, 2, 3):
+            if values.get(UART_CR1[number], 0) & UE:
+                raise Refused("USART%d is left on, and cannot wake the chip from Stop 2" % number)
+        if (values[SPI_CR1[1]] | values[SPI_CR1[2]]) & _SPE or values[RNG_CR]:
+            raise Refused("an SPI or the RNG is left on in Stop 2")
+        self.stop_mode = _STOP_2
+        super().lightsleep(self._wakeup_ms)
+        self._on_slow_clock = True
+
+    def disable_irq(self) -> bool:
+        """The port turns an SPI on for each transfer. A sleep comes after this, so note it here."""
+        if self._flash_bytes != self.rig.flash.bus_bytes:
+            self._flash_bytes = self.rig.flash.bus_bytes
+            self.mem32.values[SPI_CR1[2]] |= _SPE
+        if self._telegrams != self.rig.radio.transmissions:
+            self._telegrams = self.rig.radio.transmissions
+            self.mem32.values[SPI_CR1[1]] |= _SPE
+        return super().disable_irq()
+
+    def enable_irq(self, state: bool) -> None:
+        if self._on_slow_clock:
+            raise Refused("the clocks were not restarted after Stop 2")
+        super().enable_irq(state)
+
+    def urandom(self, size: int) -> bytes:
+        self.mem32.values[RNG_CR] = _RNGEN
+        return super().urandom(size)
 
     def check_pin(self, name: str) -> None:
         if name[0] != "P":
@@ -164,25 +185,34 @@ class Stm32(Mcu):
         self.usb = mode
 
     def powered(self) -> "list[str]":
-        return ["adc"] if self.mem32.values[_ADC1_CR] != _DEEPPWD else []
+        found = ["adc"] if self.mem32.values[ADC1_CR] != DEEPPWD else []
+        lit = not self.rig.optical.rx.level and self.pin_modes["PA10"][1] == Pin.PULL_UP
+        return found + ["optical pull-up"] * lit
 
     def ADC(self, pin: "Pin") -> "Adc":
-        self.mem32.values[_ADC1_CR] = 1 << 28 | 1
+        self.mem32.values[ADC1_CR] = 1 << 28 | 1
         return super().ADC(pin)
 
-    def SPI(self, number: int, baudrate: int, polarity: int = 0, phase: int = 0) -> "Nor":
+    def SPI(self, number: int, baudrate: int, polarity: int = 0, phase: int = 0) -> object:
         return self.rig.spi(number, baudrate, polarity, phase)
 
     def I2C(self, number: int, freq: int) -> I2c:
         return I2c(self.rig, number, freq)
 
     def UART(
-        self, number: int, baud: int, bits: int, parity: int, rxbuf: int = 64, timeout_char: int = 0
+        self,
+        number: "int | str",
+        baud: int,
+        bits: int,
+        parity: int,
+        rxbuf: int = 64,
+        timeout_char: int = 0,
     ) -> Stm32Uart:
-        if 80_000_000 // baud > 0xFFFF:
+        if 80_000_000 // baud > (4095 if number == "LP1" else 0xFFFF):
             raise ValueError("set baudrate is not within 5% of desired value")
-        self.mem32.values[_USART_CR1[number]] = 0x2D
-        self.mem32.values[_USART_CR1[number] + _BRR] = 80_000_000 // baud
+        self.mem32.values[UART_CR1[number]] = 0x2D
+        self.mem32.values[UART_CR1[number] + BRR] = 80_000_000 // baud
+        self.pin_modes[_RX_PINS[number]] = Pin.ALT, Pin.PULL_UP
         uart = Stm32Uart(self, number, bits, parity, rxbuf)
         uart.timeout_char_ms = max(timeout_char, 13_000 // baud + 2)
         return uart

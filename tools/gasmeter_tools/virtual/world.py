@@ -39,6 +39,7 @@ class Dice:
 class Wire:
     def __init__(self, level: int = 1) -> None:
         self.level = level
+        self.damp = False  # a leak to ground that only a strong pull-up overcomes
         self.on_change: "Callable[[int], None] | None" = None
 
     def set(self, level: int) -> None:

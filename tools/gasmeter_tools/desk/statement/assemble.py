@@ -13,8 +13,9 @@ from ...readings.image import read_image
 from ...site.config import Given, resolve
 from ...site.zones import MeterZone, month_name, zone_name
 from ...tables import Choice, open_table
+from ...tables.cells import MB
 from ...tables.choice import NO_CHOICE
-from ...tables.source import MB, Source
+from ...tables.source import Source
 from ...traces.air_pressure import Altitudes
 from ...traces.observations import observations_of
 from ...traces.weather_formats import WEATHER_LAYOUTS

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...tables import Choice, Column, Layout, RowError, Table
+from ...tables.cells import Cells
 from ...tables.choice import column_option
 from ...tables.header import HEADER_WITHIN_ROWS, head_of, note_other_sheets
 from ...tables.numbers import is_number
 from ...tables.quantities import PRESSURE, TEMPERATURE, VOLUME
-from ...tables.source import Cells, Grid, Source
+from ...tables.source import Grid, Source
 from ...tables.table import is_value
 from ...tables.times import is_clock, is_date, month_start
 from ...tables.units import ALL_UNITS, VOLUME_UNITS, unit_spelt, unit_within

@@ -1,0 +1,51 @@
+"""The radio's key, and the message counter that must never repeat under it.
+
+Counters are reserved in blocks, so that flash is written once in many telegrams. A restart passes
+over what was left of a block.
+"""
+
+from .. import const, dates
+from ..storage.records import COUNTER
+from .battery import radio_is_on
+
+if False:
+    from .ledger import Ledger
+
+_BLOCK = const(256)
+# A start also moves the counter up to the clock, at a pace that telegrams never reach. So it does
+# not go back even if every copy of it is lost, as when a blank chip is given the old key.
+_SECONDS_A_COUNT = const(16)
+
+
+class RadioKey:
+    def __init__(self, ledger: "Ledger") -> None:
+        self._ledger = ledger
+        self._next = self._limit = 0
+
+    def is_set(self) -> bool:
+        """False while the radio is to be silent."""
+        return radio_is_on(self._ledger.state)
+
+    def value(self) -> bytes:
+        return bytes(self._ledger.state.radio_key)
+
+    def take_counter(self) -> int:
+        """Raises OSError if flash cannot promise that it will not come again."""
+        if self._next == self._limit:
+            self._reserve()
+        self._next += 1
+        return self._next - 1
+
+    def _reserve(self) -> None:
+        state = self._ledger.state
+        ring = self._ledger.store.counter
+        start = state.counter_limit
+        if not self._limit:
+            witness = COUNTER.unpack(ring.last() or bytes(COUNTER.size_bytes))
+            by_clock = (state.time_s - dates.time_of(2000, 1, 1, 0, 0, 0)) // _SECONDS_A_COUNT
+            start = max(start, witness.counter_limit, by_clock)
+        state.counter_limit = start + _BLOCK
+        if ring.append(COUNTER.pack(state)) + self._ledger.save() < 2:
+            raise OSError("flash")
+        self._next = start
+        self._limit = state.counter_limit

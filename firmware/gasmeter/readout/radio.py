@@ -1,0 +1,104 @@
+"""Sends the reading by wireless M-Bus, at the times that OMS sets."""
+
+from .. import const, flags
+from ..books.battery import telegram_uc
+from . import mbus_records, oms
+from .aes import Aes
+from .turns import IDLE_MS, LONG_PRESS
+
+if False:
+    from ..books.radio_key import RadioKey
+    from ..seam import Transmitter
+    from ..view import View
+
+_FIRST_WAIT_S = const(60)  # after a start, so that a boot loop cannot crowd the band
+_MOST_LATE_S = const(60)
+_INSTALLATION_TELEGRAMS = const(6)
+_INSTALLATION_GAP_S = const(30)
+_SPACING_STEPS = const(2048)
+
+
+def _spacing(interval_s: int, access_number: int) -> int:
+    """In 2048ths of a second. It sways by 3 %, so that two meters cannot collide for long."""
+    return interval_s * (_SPACING_STEPS + abs(access_number - 128) - 64)
+
+
+class Radio:
+    def __init__(self, view: "View", key: "RadioKey", transmitter: "Transmitter | None") -> None:
+        self._view = view
+        self._key = key
+        self._transmitter = transmitter
+        self.troubles = view.alarms() & 1 << flags.RADIO_FAULT  # until a telegram has left
+        self.spent_uc = 0
+        self._on = False
+        self._due_s = self._announce_s = 0
+        self._announcements = self._access_number = self._spare_steps = 0
+
+    def poll(self, pressed: int) -> int:
+        now_s = self._view.now_s()
+        if not self._key.is_set():
+            self._on = False
+            self.troubles = self._announcements = 0
+            return IDLE_MS
+        interval_s: int = self._view.settings().radio_interval_s
+        # The time planned makes no sense if the clock or the interval has been set.
+        if not (self._on and -_MOST_LATE_S <= self._due_s - now_s <= interval_s + interval_s // 16):
+            self._due_s = now_s + _FIRST_WAIT_S
+            self._on = True
+        if now_s >= self._due_s:
+            self._send(oms.PERIODIC)
+            steps = _spacing(interval_s, self._access_number) + self._spare_steps
+            self._due_s += steps // _SPACING_STEPS
+            self._spare_steps = steps % _SPACING_STEPS
+            self._access_number = self._access_number + 1 & 0xFF
+        if pressed == LONG_PRESS:
+            self._announcements = _INSTALLATION_TELEGRAMS
+        return 1000 * min(self._due_s - now_s, self._announce(now_s))
+
+    def _announce(self, now_s: int) -> int:
+        """Returns the seconds until the next installation telegram. No press can hurry one."""
+        if not self._announcements:
+            return IDLE_MS // 1000
+        if not 0 < self._announce_s - now_s <= _INSTALLATION_GAP_S:
+            self._send(oms.INSTALLATION)
+            self._announcements -= 1
+            self._announce_s = now_s + _INSTALLATION_GAP_S
+        return self._announce_s - now_s
+
+    def _records(self) -> bytes:
+        """The clock comes first, so that in mode 5 no two telegrams start alike."""
+        view = self._view
+        records = mbus_records.clock(view) + mbus_records.present(view) + mbus_records.health(view)
+        for period, _ in view.months(1):
+            records += mbus_records.month_end(1, period)
+        return records
+
+    def _send(self, control: int) -> None:
+        sent = False
+        try:
+            if self._transmitter:
+                sent = self._transmitter.send(*self._signal(control))
+        except Exception:  # counting outranks a readout
+            pass
+        self.troubles = 0 if sent else 1 << flags.RADIO_FAULT
+
+    def _signal(self, control: int) -> "tuple[bytearray, int]":
+        """The chips of one telegram, and their deviation in Hz."""
+        view = self._view
+        settings = view.settings()
+        self.spent_uc += telegram_uc(settings.radio_security)
+        counter = self._key.take_counter()
+        address = mbus_records.MAKER + mbus_records.serial_number(view)
+        telegram = oms.telegram(
+            Aes(self._key.value()),
+            address + mbus_records.VERSION_AND_MEDIUM,
+            control,
+            self._access_number if control == oms.PERIODIC else counter & 0xFF,
+            mbus_records.status_byte(view.alarms()),
+            self._records(),
+            settings.radio_security,
+            counter,
+        )
+        t1 = settings.radio_mode == oms.T1
+        deviation_hz = oms.T1_DEVIATION_HZ if t1 else oms.C1_DEVIATION_HZ
+        return oms.on_air(telegram, settings.radio_mode), deviation_hz

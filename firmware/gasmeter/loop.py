@@ -55,7 +55,11 @@ class Loop:
         self._console_polls = 0
         self._held_since_s: "int | None" = None  # of a press that may yet become a long one
         self._button_down = self._talking = False
-        self._has_work = self._work_waits  # binding a method allocates, so do it once
+        # Binding a method allocates and takes time, and these are called at every wake.
+        self._has_work = self._work_waits
+        self._pulse_waits = board.pulses.waiting
+        self._optical_bytes = board.optical.uart.any
+        self._mbus_bytes = board.mbus.uart.any
 
     def run(self) -> None:
         self.meter.ledger.log(flags.RESET, self.board.reset_cause)
@@ -81,20 +85,20 @@ class Loop:
         board.flash.sleep()
         if self._talking:
             return -pause_ms
-        if board.pulses.settling:
-            wait_ms = -POLL_MS
-        elif self._console_polls:
+        wait_ms = -POLL_MS if board.pulses.settling else self.meter.contacts.longest_wait_ms()
+        if wait_ms < 0 or self._console_polls:
+            return self._stay_awake(wait_ms)
+        due_ms = (self._due_s - now_s) * 1000
+        return due_ms if due_ms < wait_ms else wait_ms
+
+    def _stay_awake(self, wait_ms: int) -> int:
+        """For a contact that is being timed, or else for the console."""
+        if wait_ms >= 0:
+            wait_ms = -_CONSOLE_POLL_MS
             self._console_polls -= 1
             # Each call throws away what has been typed, which could hold a Ctrl-C up behind it.
-            board.console(board.switches.unsealed())
-            wait_ms = -_CONSOLE_POLL_MS
-        else:
-            wait_ms = self.meter.contacts.longest_wait_ms()
-            due_ms = (self._due_s - now_s) * 1000
-            if due_ms < wait_ms:
-                return due_ms
-        if wait_ms < 0:
-            self.meter.battery.spent_uc -= wait_ms * costs.RUN_UA // 1000
+            self.board.console(self.board.switches.unsealed())
+        self.meter.battery.spent_uc -= wait_ms * costs.RUN_UA // 1000
         return wait_ms
 
     def _poll_readouts(self, now_s: int, pressed: int) -> int:
@@ -136,9 +140,10 @@ class Loop:
         return NO_PRESS
 
     def _work_waits(self) -> bool:
-        if self.board.pulses.waiting() or self.board.switches.changed:
+        if self._pulse_waits() or self.board.switches.changed:
             return True
-        self._talking = self.optical.called() or self.mbus.called()
+        if self._optical_bytes() or self._mbus_bytes():
+            self._talking = self.optical.called() or self.mbus.called()
         return self._talking
 
     def wait(self, wait_ms: int) -> None:
@@ -149,6 +154,11 @@ class Loop:
             board.pause_ms(-wait_ms)
             self._talking = True  # nothing has watched the lines meanwhile
         # A wake that brings no work counts as a whole sleep, which can only make us early.
-        while wait_ms > 0 and board.sleep(min(wait_ms, board.longest_sleep_ms), self._has_work):
+        longest_ms = board.longest_sleep_ms
+        while wait_ms > longest_ms:
+            if not board.sleep(longest_ms, self._has_work):
+                return
             board.feed()
-            wait_ms -= board.longest_sleep_ms
+            wait_ms -= longest_ms
+        if wait_ms > 0:
+            board.sleep(wait_ms, self._has_work)

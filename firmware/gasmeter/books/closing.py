@@ -24,13 +24,7 @@ def _write_interval(
 ) -> None:
     """Records hold running totals, so that intervals add up whatever is lost between them."""
     packed = ring.last()
-    if packed:
-        last = INTERVAL.unpack(packed)
-    else:  # the first record needs one before it to be measured from
-        last = INTERVAL.zeros()
-        last.start_s = last.end_s = span.start_s
-        last.mean_c_e2 = NO_MEAN
-        ring.append(INTERVAL.pack(last))
+    last = INTERVAL.unpack(packed)
     record = Record(
         start_s=span.start_s,
         end_s=end_s,
@@ -43,6 +37,10 @@ def _write_interval(
         utc_offset_quarters=zone.utc_offset_min // 15,
         summer_time=zone.summer_time,
     )
+    if not packed:  # the first record needs one of zeros before it, to be measured from
+        start = Record(**dict(zip(INTERVAL.names, last)))
+        start.start_s = start.end_s = span.start_s
+        ring.append(INTERVAL.pack(start))
     # A cut may have come after this very record, and before the close took effect.
     if (last.start_s, last.end_s, last.total_l) != (span.start_s, end_s, record.total_l):
         ring.append(INTERVAL.pack(record))

@@ -19,7 +19,7 @@ if False:
 
 
 def _new_state() -> "Record":
-    state: "Record" = CHECKPOINT.zeros()
+    state: "Record" = CHECKPOINT.unpack(b"")
     state.settings = factory()
     state.alarms = 1 << flags.NO_SETTINGS
     state.latest_c_e4 = state.settings.substitute_c_e4

@@ -38,7 +38,7 @@ def _forget_area(chip: "Chip", area: "Area") -> None:
 
 def _widened(record: "Record", layout: "Layout") -> "Record":
     """Every field that format 2 added starts at zero."""
-    blank = layout.zeros()
+    blank = layout.unpack(b"")
     for name in layout.names:
         if not hasattr(record, name):
             setattr(record, name, getattr(blank, name))

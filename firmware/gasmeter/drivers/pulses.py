@@ -55,21 +55,21 @@ class Pulses:
 
     def _on_edge(self, a: "Pin") -> None:
         try:
-            level = a.value()
-            b = self._b
             self._edged = True
-            if not b:
-                self._level = level
-                self._begin_settling(level)
-            elif level != self._level:
-                self._level = level
-                self._b_level = b.value()
-                self._step(level)
+            self._follow(a.value())
         except Exception:  # the port would mask this line for good
             self.fault = flags.DEAD_INTERRUPT
 
-    def _step(self, level: int) -> None:
+    def _follow(self, level: int) -> None:
         """A count needs two steps the same way, so bounce and a parked magnet cancel out."""
+        if not self._b:
+            self._level = level
+            self._begin_settling(level)
+            return
+        if level == self._level:
+            return
+        self._level = level
+        self._b_level = self._b.value()
         self._lone_b = 0
         half_turns = self._half_turns + (-1 if level == self._b_level else 1)
         if -2 < half_turns < 2:

@@ -7,8 +7,22 @@ if False:
 
     from ..seam import Pin, Spi, Time
 
+_PAGE_PROGRAM = const(0x02)
+_READ = const(0x03)
+_SECTOR_ERASE = const(0x20)
+_READ_STATUS = b"\x05"
+_WRITE_ENABLE = b"\x06"
+_READ_IDENTITY = b"\x9f"
+_WAKE = b"\xab"
+_DEEP_POWER_DOWN = b"\xb9"
+_BUSY = const(1)  # in the status
+
 _PAGE_BYTES = const(256)
-_SETTLE_US = const(50)  # covers entering and leaving deep power-down on both parts
+_SETTLE_US = const(45)  # covers entering and leaving deep power-down on both parts
+_PROGRAM_POLLS = const(300)
+_PROGRAM_POLL_US = const(60)
+_ERASE_POLLS = const(120)
+_ERASE_POLL_US = const(5000)
 _READS_A_FEED = const(256)
 
 
@@ -16,9 +30,12 @@ class SpiNor:
     """Wakes the chip when it is needed. The owner calls sleep() when it is not."""
 
     def __init__(self, spi: "Spi", select: "Pin", time: "Time", feed: "Callable[[], None]") -> None:
-        self._spi = spi
-        self._select = select
-        self._time = time
+        # Each pulse calls these many times, and looking a method up costs more than calling it.
+        self._send = spi.write
+        self._receive = spi.readinto
+        self._select = select.off
+        self._deselect = select.on
+        self._sleep_us = time.sleep_us
         self._feed = feed
         self._header = bytearray(4)
         self._status = bytearray(1)
@@ -26,47 +43,53 @@ class SpiNor:
         self._reads = 0
         time.sleep_ms(10)  # it ignores writes just after power-up
         self._wake()
-        self._finish(120, 5000)  # an erase may have outlived a reset
+        self._finish(_ERASE_POLLS, _ERASE_POLL_US)  # an erase may have outlived a reset
         identity = bytearray(3)
-        self._ask(b"\x9f", identity)
-        self.size_bytes: int = 1 << identity[2] if 16 <= identity[2] <= 24 else 0
+        self._select()
+        self._send(_READ_IDENTITY)
+        self._receive(identity)
+        self._deselect()
+        _maker, _kind, size_bits = identity
+        self.size_bytes: int = 1 << size_bits if 16 <= size_bits <= 24 else 0
 
-    def _tell(self, command: "bytes | bytearray") -> None:
-        self._select.off()
-        self._spi.write(command)
-        self._select.on()
-
-    def _ask(self, command: "bytes | bytearray", answer: bytearray) -> None:
-        self._select.off()
-        self._spi.write(command)
-        self._spi.readinto(answer)
-        self._select.on()
+    def _tell(self, command: bytes) -> None:
+        self._select()
+        self._send(command)
+        self._deselect()
 
     def _wake(self) -> None:
-        self._tell(b"\xab")
-        self._time.sleep_us(_SETTLE_US)
+        self._tell(_WAKE)
+        self._sleep_us(_SETTLE_US)
         self._awake = True
 
-    def _addressed(self, command: int, address: int) -> bytearray:
+    def _begin(self, command: int, address: int) -> None:
+        """Leaves the chip selected, for the command's data."""
         if not self._awake:
             self._wake()
+        if command != _READ:
+            self._tell(_WRITE_ENABLE)
         header = self._header
         header[0] = command
         header[1] = address >> 16
         header[2] = address >> 8 & 0xFF
         header[3] = address & 0xFF
-        return header
+        self._select()
+        self._send(header)
 
     def _finish(self, polls: int, pause_us: int) -> None:
         """Wait while the chip is busy. If it stays so, the caller's read-back fails."""
-        for _ in range(polls):
-            self._time.sleep_us(pause_us)
-            self._ask(b"\x05", self._status)
-            if not self._status[0] & 1:
-                return
+        while polls:
+            self._sleep_us(pause_us)
+            self._select()
+            self._send(_READ_STATUS)
+            self._receive(self._status)
+            self._deselect()
+            polls = polls - 1 if self._status[0] & _BUSY else 0
 
     def read(self, address: int, buffer: bytearray) -> None:
-        self._ask(self._addressed(0x03, address), buffer)
+        self._begin(_READ, address)
+        self._receive(buffer)
+        self._deselect()
         self._reads = (self._reads + 1) % _READS_A_FEED
         if not self._reads:
             self._feed()  # checking a new chip takes longer than the watchdog allows
@@ -77,23 +100,19 @@ class SpiNor:
             self.program(address, data[:room])
             self.program(address + room, data[room:])
             return
-        header = self._addressed(0x02, address)
-        self._tell(b"\x06")
-        self._select.off()
-        self._spi.write(header)
-        self._spi.write(data)
-        self._select.on()
-        self._finish(150, 100)
+        self._begin(_PAGE_PROGRAM, address)
+        self._send(data)
+        self._deselect()
+        self._finish(_PROGRAM_POLLS, _PROGRAM_POLL_US)
 
     def erase(self, address: int) -> None:
-        header = self._addressed(0x20, address)
-        self._tell(b"\x06")
-        self._tell(header)
-        self._finish(120, 5000)
+        self._begin(_SECTOR_ERASE, address)
+        self._deselect()
+        self._finish(_ERASE_POLLS, _ERASE_POLL_US)
         self._feed()
 
     def sleep(self) -> None:
         if self._awake:
-            self._tell(b"\xb9")
-            self._time.sleep_us(_SETTLE_US)
+            self._tell(_DEEP_POWER_DOWN)
+            self._sleep_us(_SETTLE_US)
             self._awake = False

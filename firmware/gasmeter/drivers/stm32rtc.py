@@ -19,6 +19,11 @@ _BYPSHAD = const(1 << 5)
 _WAS_SET = const(0x00474153)  # lost with the time, which then restarts at a plausible 2015
 
 
+def _day(date: int) -> int:
+    year = 2000 + from_bcd(date >> 16)
+    return dates.day_of(year, from_bcd(date >> 8 & 0x1F), from_bcd(date & 0x3F))
+
+
 def _seconds(time: int) -> int:
     time -= 6 * (time >> 4 & 0x030707)  # three BCD bytes at once
     return (time >> 16) * 3600 + (time >> 8 & 0xFF) * 60 + (time & 0xFF)
@@ -49,9 +54,7 @@ class Stm32Rtc:
             date = mem32[_DR]
         if date != self._date:
             self._date = date
-            year = 2000 + from_bcd(date >> 16)
-            day = dates.day_of(year, from_bcd(date >> 8 & 0x1F), from_bcd(date & 0x3F))
-            self._midnight_s = day * 86_400
+            self._midnight_s = _day(date) * dates.DAY_S
         return self._midnight_s + _seconds(time)
 
     def read_ms(self) -> int:

@@ -32,6 +32,7 @@ _FIRST_CHARACTER_MS = const(29)
 _NO_EDGE = const(-1)
 _AFTER_AN_EDGE_S = const(60)
 _LONGEST_LISTEN_S = const(600)
+_LONG_SLEEP_MS = const(20_000)
 _BLINDED_SLEEP_MS = const(3000)
 
 
@@ -49,20 +50,24 @@ class Sleeper:
 
         `pull_optical` turns the pull-up of the optical RX pin on or off, and returns its level.
         """
-        self._machine = machine
         self._mem32 = mem32 = machine.mem32
+        # Every wake calls these, and looking one up in its module costs more than calling it.
+        self._mask = machine.disable_irq
+        self._unmask = machine.enable_irq
+        self._idle = machine.idle
+        self._lightsleep = machine.lightsleep
         self._wakeup = machine.RTC().wakeup
         self._time = time
         self._rtc = rtc
         self._optical = optical
         self._pull_optical = pull_optical
         self._deep = deep
-        self._stop_2 = mem32[_PWR_CR1] & ~_LPMS | _STOP_2
+        self._power_control = mem32[_PWR_CR1] & ~_LPMS | _STOP_2
         self._spi1_off = mem32[_SPI1_CR1] & ~_SPE
         self._spi2_off = mem32[_SPI2_CR1] & ~_SPE
         self._plain = True  # the USARTs are on
         self._blinded = False  # the optical pin's pull-up is off
-        self._until_s = 0
+        self._until_s = self._wakeup_ms = 0
         self._edge_ms = _NO_EDGE
 
     def on_edge(self, pin: object) -> None:
@@ -123,30 +128,41 @@ class Sleeper:
 
     def nap(self, ms: int, busy: "Callable[[], bool]") -> bool:
         """The same, but it may come in the middle of a conversation, and turns no port off."""
-        machine = self._machine
-        # A masked interrupt still ends the sleep, so none can slip in after the question.
-        state = machine.disable_irq()
+        if self._plain or not self._deep:
+            idle = self._stop_1(ms, busy)
+        else:
+            # A masked interrupt still ends the sleep, so none can slip in after the question.
+            # With the console off, no Ctrl-C can come while they are masked.
+            state = self._mask()
+            idle = not busy()
+            if idle and self._edge_ms == _NO_EDGE:
+                self._stop_2(ms)
+            self._unmask(state)
+        if self._edge_ms != _NO_EDGE:
+            self._answer_edge()
+        return idle
+
+    def _stop_1(self, ms: int, busy: "Callable[[], bool]") -> bool:
+        state = self._mask()
         try:
             if busy():
                 return False
-            if self._edge_ms == _NO_EDGE:
-                if self._deep and not self._plain:
-                    self._stop(ms)
-                else:
-                    machine.lightsleep(ms)
+            self._wakeup_ms = ms
+            self._lightsleep(ms)
+            return True
         finally:
-            machine.enable_irq(state)
-        if self._edge_ms != _NO_EDGE:
-            self._answer_edge()
-        return True
+            self._unmask(state)
 
-    def _stop(self, ms: int) -> None:
+    def _stop_2(self, ms: int) -> None:
+        # The timer repeats. Left running from the last sleep, it can only end this one early.
+        if ms != self._wakeup_ms or ms < _LONG_SLEEP_MS:
+            self._wakeup_ms = ms
+            self._wakeup(ms)
         mem32 = self._mem32
-        self._wakeup(ms)
         mem32[_SPI1_CR1] = self._spi1_off
         mem32[_SPI2_CR1] = self._spi2_off
-        mem32[_PWR_CR1] = self._stop_2
+        mem32[_PWR_CR1] = self._power_control
         mem32[_SCB_SCR] = _SLEEPDEEP
-        self._machine.idle()
+        self._idle()
         # What woke us is still pending, so this falls straight through, and restarts the clocks.
-        self._machine.lightsleep()
+        self._lightsleep()

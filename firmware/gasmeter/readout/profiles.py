@@ -1,5 +1,6 @@
 """The archives and logs as the optical port streams them: a record's fields, each in brackets."""
 
+import struct
 from collections import namedtuple
 
 from .. import const
@@ -42,7 +43,7 @@ def _lines(view: "View", profile: Profile, address: str, from_s: int, to_s: int)
     first_time = list(decimals).index(TIME)
     found = False
     for count, packed in enumerate(view.archive(profile.archive)):
-        values = profile.layout.split(packed)
+        values = struct.unpack(profile.layout.format, packed)
         if not from_s <= values[first_time] <= to_s:
             # Hand the loop back, and now and then show the client that the line is alive.
             yield "" if (count + 1) % _SKIPS_A_SIGN_OF_LIFE else "\r\n"

@@ -1,6 +1,7 @@
 """Turns the declaration of a record into the code that packs and unpacks it."""
 
 import struct
+from collections import namedtuple
 
 from .. import const
 
@@ -37,47 +38,51 @@ def field(name: str, kind: "str | Layout", decimals: int = 0) -> "Field":
 class Layout:
     """A record's fields, in the order in which they are stored, big-endian."""
 
-    def __init__(self, *fields: "Field", spare: int = 0, make: "Callable[..., Any]" = Record):
-        """`spare` bytes of zeros follow the fields. `make` builds a record from keywords."""
+    def __init__(
+        self, *fields: "Field", spare: int = 0, make: "Callable[..., Any] | None" = None
+    ) -> None:
+        """`spare` bytes of zeros follow the fields.
+
+        `make` builds a record from its fields in order, and is a named tuple unless it is given.
+        With Record, the fields can be changed.
+        """
         self.names, self.kinds, scales = zip(*fields)
-        self._make = make
-        # With each inner layout spelled out: the codes of struct, and each value's decimals.
-        self.codes = ""
+        self.make: "Callable[..., Any]" = make or namedtuple("Record", self.names)
+        # With each inner layout spelled out: the format for struct, and each value's decimals.
+        codes = ">"
         self.decimals = b""
         for kind, scale in zip(self.kinds, scales):
             inner = isinstance(kind, Layout)
-            self.codes += kind.codes if inner else kind
+            codes += kind.format[1:] if inner else kind
             self.decimals += kind.decimals if inner else bytes((scale,))
-        self.codes += "%dx" % spare if spare else ""
-        self.size_bytes = struct.calcsize(">" + self.codes)
+        self.format = codes + ("%dx" % spare if spare else "")
+        self.size_bytes = struct.calcsize(self.format)
 
     def values(self, record: "Any") -> "list[Any]":
         """The record's values in stored order, with those of inner records in their places."""
         values = []
         for name, kind in zip(self.names, self.kinds):
-            value = getattr(record, name)
             if isinstance(kind, Layout):
-                values += kind.values(value)
+                values += kind.values(getattr(record, name))
             else:
-                values.append(value)
+                values.append(getattr(record, name))
         return values
 
     def record(self, values: "Iterator[Any]") -> "Any":
         """The inverse of values()."""
-        named = {}
-        for name, kind in zip(self.names, self.kinds):
-            named[name] = kind.record(values) if isinstance(kind, Layout) else next(values)
-        return self._make(**named)
+        own = [
+            next(values) if isinstance(kind, str) else kind.record(values) for kind in self.kinds
+        ]
+        if self.make is not Record:
+            return self.make(*own)
+        record = Record()
+        for name, value in zip(self.names, own):
+            setattr(record, name, value)
+        return record
 
     def pack(self, record: "Any") -> bytes:
-        return struct.pack(">" + self.codes, *self.values(record))
-
-    def split(self, packed: bytes) -> "tuple[Any, ...]":
-        """As values(), straight from the bytes."""
-        return struct.unpack(">" + self.codes, packed)
+        return struct.pack(self.format, *self.values(record))
 
     def unpack(self, packed: bytes) -> "Any":
-        return self.record(iter(self.split(packed)))
-
-    def zeros(self) -> "Any":
-        return self.unpack(bytes(self.size_bytes))
+        """With no bytes at all, a record of zeros."""
+        return self.record(iter(struct.unpack(self.format, packed or bytes(self.size_bytes))))

@@ -29,6 +29,7 @@ PROGRESS = Layout(
     field("slot", "H"),  # of the first old sector that is not gone: the next to convert
     field("sequence", "H"),  # of the next new sector
     field("places", "%ds" % _MOST_OLD_SECTORS),  # where each old sector is now, oldest first
+    make=Record,
 )
 
 
@@ -45,7 +46,7 @@ class Mover:
         self._spare = list(spare)
         self._log = Ring(chip, sectors.UPGRADE, PROGRESS.size_bytes + CRC_BYTES)
         settle_archive(self._log)
-        self.progress: Record = PROGRESS.unpack(self._log.last() or bytes(PROGRESS.size_bytes))
+        self.progress: Record = PROGRESS.unpack(self._log.last())
         self._note()  # whatever weak record came before, this one stands
 
     def _note(self) -> None:

@@ -4,11 +4,9 @@ Packing, unpacking, the optical port's profiles and the host's decoding all foll
 A later release adds a field by taking it out of the spare bytes, which hold zeros until then.
 """
 
-from collections import namedtuple
-
 from .. import const
-from ..settings import PRICING, SETTINGS, factory
-from .layout import TIME, Layout, field
+from ..settings import PRICING, SETTINGS, Settings
+from .layout import TIME, Layout, Record, field
 
 KEY_BYTES = const(32)
 RADIO_KEY_BYTES = const(16)
@@ -20,19 +18,6 @@ RUNNING = const(0)
 SPLIT = const(1)  # closed by a change of settings; its month goes on
 FINAL = const(2)
 
-Totals = namedtuple(
-    "Totals",
-    (
-        "metered",
-        "base",
-        "check",
-        "disturbed",
-        "reverse",
-        "base_disturbed",
-        "base_undisturbed",
-        "doubtful",
-    ),
-)
 TOTALS = Layout(
     field("metered", "q"),
     field("base", "q"),
@@ -42,12 +27,19 @@ TOTALS = Layout(
     field("base_disturbed", "q"),
     field("base_undisturbed", "q"),
     field("doubtful", "q"),
-    make=Totals,
 )
+if False:  # the type checker cannot follow the names out of the layout
 
-ALL_SETTINGS = Layout(*[field(s.name, s.stored_as) for s in SETTINGS], spare=20, make=factory)
+    class Totals(tuple[int, ...]):
+        def __new__(cls, *values: int, **named: int) -> "Totals": ...
+        def __getattr__(self, name: str) -> int: ...
+
+else:
+    Totals = TOTALS.make  # type: ignore[misc, assignment]
+
+ALL_SETTINGS = Layout(*[field(s.name, s.stored_as) for s in SETTINGS], spare=20, make=Settings)
 PRICING_SETTINGS = Layout(
-    *[field(s.name, s.stored_as) for s in SETTINGS if s.grade >= PRICING], spare=8, make=factory
+    *[field(s.name, s.stored_as) for s in SETTINGS if s.grade >= PRICING], spare=8
 )
 
 # An hour or a day. Its volumes are running totals, cut to 32 bits.
@@ -109,6 +101,7 @@ SPAN = Layout(
     field("flags", "I"),
     field("valid_s", "i"),
     field("c_e4_s", "q"),  # temperature, integrated over the valid time
+    make=Record,
 )
 
 # The whole state of the books.
@@ -146,6 +139,7 @@ CHECKPOINT = Layout(
     field("board_battery_mah", "I"),
     field("board_sleep_na", "I"),
     spare=88,
+    make=Record,
 )
 
 # Every telegram so far had a message counter below this.

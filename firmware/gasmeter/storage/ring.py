@@ -55,7 +55,8 @@ class Ring:
         return (self._first + sequence % self._sectors) * SECTOR_BYTES
 
     def _slot_address(self, sequence: int, slot: int) -> int:
-        return self._sector_address(sequence) + HEADER_BYTES + slot * self._size
+        sector = self._first + sequence % self._sectors
+        return sector * SECTOR_BYTES + HEADER_BYTES + slot * self._size
 
     def _sequence_in(self, index: int) -> int:
         header = self._chip.read(self._sector_address(index), HEADER_BYTES)
@@ -115,17 +116,20 @@ class Ring:
 
     def write(self, raw: "bytes | bytearray", scratch: bytearray, lead: bytes = b"") -> bool:
         """Append `raw`, which carries its own check. Allocates nothing on a healthy chip."""
-        for _ in range(2):
-            if self._slot == self._slots and not self._open_next():
-                break
-            address = self._slot_address(self.head, self._slot)
-            self._slot += 1
-            if lead:
-                self._chip.program(address, lead)
-            if self._chip.write(address, raw, scratch):
-                return True
-            self.void_last()  # if only the read-back was wrong, it must not count beside its retry
-            self._slot = self._slots
+        return self._try(raw, scratch, lead) or self._try(raw, scratch, lead)
+
+    def _try(self, raw: "bytes | bytearray", scratch: bytearray, lead: bytes) -> bool:
+        """A sector that fails is left, so that the second try is in another."""
+        if self._slot == self._slots and not self._open_next():
+            return False
+        address = self._slot_address(self.head, self._slot)
+        self._slot += 1
+        if lead:
+            self._chip.program(address, lead)
+        if self._chip.write(address, raw, scratch):
+            return True
+        self.void_last()  # if only the read-back was wrong, it must not count beside its retry
+        self._slot = self._slots
         return False
 
     def void_last(self) -> None:

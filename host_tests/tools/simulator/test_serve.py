@@ -104,8 +104,7 @@ def test_read_says_when_a_month_disagrees_with_its_record(gasmeter, image, dumpe
     size = PERIOD.size_bytes
     for start in (13 * 4096 + 8, 221 * 4096 + 8):
         period = PERIOD.unpack(memory[start : start + size])
-        period.base_l += 1
-        record = PERIOD.pack(period)
+        record = PERIOD.pack(period._replace(base_l=period.base_l + 1))
         memory[start : start + size + 4] = record + struct.pack(">I", zlib.crc32(record))
     image.write_bytes(memory)
     with serving(image) as ends:

@@ -90,10 +90,12 @@ def _record(profile: Profile, text: str, status: Status) -> Record:
     values = [_unscaled(*field) for field in fields]
     if status.first_release:
         # What such a meter does not store is as an upgrade of its flash would make it.
-        later = layout.zeros()
-        later.settings = factory()
-        later.utc_offset_quarters = status.settings.utc_offset_min // 15
-        later.summer_time = status.settings.summer_time
+        known = {
+            "settings": factory(),
+            "utc_offset_quarters": status.settings.utc_offset_min // 15,
+            "summer_time": status.settings.summer_time,
+        }
+        later = Record(**{name: known.get(name, 0) for name in layout.names})
         values += layout.values(later)[len(values) :]
     record: Record = layout.record(iter(values))
     return record

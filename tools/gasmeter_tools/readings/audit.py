@@ -1,7 +1,7 @@
 """Recomputes a closed period from its own record, with the floating-point formulas."""
 
 from gasmeter.convert import UNIT_FACTOR
-from gasmeter.settings import TEMPERATURE, first_invalid
+from gasmeter.settings import TEMPERATURE, Settings, factory, first_invalid
 from gasmeter.storage.layout import Record
 
 from .. import models
@@ -9,8 +9,13 @@ from .. import models
 _TOLERANCE = 2e-6
 
 
+def settings_of(period: Record) -> Settings:
+    """Those that priced it, and defaults for the rest."""
+    return factory(**period.settings._asdict())
+
+
 def disagreement(period: Record) -> str | None:
-    settings = period.settings
+    settings = settings_of(period)
     if first_invalid(settings):
         return "its settings are out of range"
     if settings.method < TEMPERATURE and period.priced_c_e4 != period.mean_c_e4:

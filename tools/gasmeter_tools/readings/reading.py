@@ -15,7 +15,7 @@ from gasmeter.storage.records import FINAL, INTERVAL, NO_MEAN, RUNNING, SPLIT, s
 
 from ..site.describe import OPTIONAL, settings_table
 from ..site.zones import MeterZone, from_meter_time, month_name
-from .audit import disagreement
+from .audit import disagreement, settings_of
 from .snapshot import Snapshot
 
 Reading = dict[str, Any]
@@ -96,13 +96,14 @@ def months_of(snapshot: Snapshot) -> Iterator[Reading]:
 
 def _periods(snapshot: Snapshot) -> Iterator[Reading]:
     for period in snapshot.periods:
+        settings = settings_of(period)
         yield _summary([period]) | {
-            "start": _time(period.settings, period.start_s),
-            "end": _time(period.settings, period.end_s),
+            "start": _time(settings, period.start_s),
+            "end": _time(settings, period.end_s),
             "valid_seconds": period.valid_s,
             "priced_temperature_c": period.priced_c_e4 / 1e4,
             "carry_litres": period.carry_e8 / UNIT_FACTOR,
-            "settings": settings_table(period.settings, PRICING),
+            "settings": settings_table(settings, PRICING),
             "disagreement": disagreement(period) if period.state != RUNNING else None,
         }
 
@@ -132,8 +133,7 @@ def _intervals(snapshot: Snapshot, records: list[Record]) -> Iterator[Reading]:
     if not records:
         if not snapshot.whole:
             return
-        records = [INTERVAL.zeros()]
-        records[0].end_s = snapshot.periods[0].start_s
+        records = [INTERVAL.unpack(b"")._replace(end_s=snapshot.periods[0].start_s)]
     running = _running_interval(snapshot, records[-1].end_s)
     for before, record in pairwise([*records, running]):
         zone = _zone(record.utc_offset_quarters, record.summer_time)

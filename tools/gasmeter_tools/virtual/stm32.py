@@ -106,7 +106,7 @@ class Stm32(Mcu):
         self.usb = "VCP+MSC"
         self._lines: "dict[str, str]" = {}
         self.stop_mode = 0  # of the latest sleep
-        self._wakeup_ms = 0
+        self._wakeup_ms = self._wakeup_from_us = 0
         self._on_slow_clock = False
         self._flash_bytes = self._telegrams = 0  # as they were at the last look at the SPIs
         self._audited = bool(rig.wiring.get("on_battery"))
@@ -126,10 +126,18 @@ class Stm32(Mcu):
         if self._audited:
             self._check_usb()
         self.stop_mode = _STOP_1
-        super().lightsleep(ms or self._wakeup_ms)
+        if ms:
+            self.wakeup(ms)
+        super().lightsleep(self._until_wakeup_ms())
 
     def wakeup(self, ms: int) -> None:
         self._wakeup_ms = ms
+        self._wakeup_from_us = self.rig.world.now_us
+
+    def _until_wakeup_ms(self) -> int:
+        """The timer repeats until it is set again."""
+        passed_ms = (self.rig.world.now_us - self._wakeup_from_us) // 1000
+        return self._wakeup_ms - passed_ms % self._wakeup_ms
 
     def idle(self) -> None:
         values = self.mem32.values
@@ -144,7 +152,7 @@ class Stm32(Mcu):
         if (values[SPI_CR1[1]] | values[SPI_CR1[2]]) & _SPE or values[RNG_CR]:
             raise Refused("an SPI or the RNG is left on in Stop 2")
         self.stop_mode = _STOP_2
-        super().lightsleep(self._wakeup_ms)
+        super().lightsleep(self._until_wakeup_ms())
         self._on_slow_clock = True
 
     def disable_irq(self) -> bool:

@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 from pathlib import Path
 from shutil import which
 
@@ -10,11 +11,31 @@ from bench.browser import NO_BROWSER, browser_program, open_browser
 from bench.interpreters import has_32_bit
 from gasmeter_tools.cli import main
 from gasmeter_tools.simulator.simulation import micropython_command
+from gasmeter_tools.virtual.nor import Nor
 
 _COMMON = {"deadline": None, "print_blob": True, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, database=None, max_examples=100, **_COMMON)
 settings.register_profile("soak", derandomize=False, max_examples=3000, **_COMMON)
 settings.load_profile(os.environ.get("GASMETER_PROFILE", "quick"))
+
+
+_torn_cuts = Counter()
+
+
+@pytest.fixture(autouse=True)
+def count_torn_cuts(record_property):
+    before = Nor.all_cuts
+    yield
+    record_property("torn_cuts", Nor.all_cuts - before)
+
+
+def pytest_runtest_logreport(report):
+    if report.when == "teardown":
+        _torn_cuts["all"] += dict(report.user_properties).get("torn_cuts", 0)
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.write_line(f"Power cuts that tore a write or an erase: {_torn_cuts['all']:,}")
 
 
 def missing(reason):

@@ -23,6 +23,7 @@ _HARDWARE = (
     (stm32_registers.Registers, "__getitem__ __setitem__"),
 )
 _PULSE_UL = 10_000_000
+_irq = mcu.Pin.irq
 _armed = [False]
 _locked = [False]
 _in_hardware = [False]
@@ -61,18 +62,19 @@ def _locked_handler(handler: "Callable[[Any], None]") -> "Callable[[Any], None]"
     return call
 
 
+def _irq_with_locked_handler(
+    pin: mcu.Pin, handler: "Callable[..., None]", trigger: int, hard: bool
+) -> None:
+    before = _cross(True)
+    _irq(pin, _locked_handler(handler), trigger, hard)
+    _cross(before)
+
+
 def _instrument() -> None:
     for kind, names in _HARDWARE:
         for name in names.split():
             setattr(kind, name, _unlocked(getattr(kind, name)))
-    irq = mcu.Pin.irq
-
-    def locked_irq(pin: mcu.Pin, handler: "Callable[..., None]", trigger: int, hard: bool) -> None:
-        before = _cross(True)
-        irq(pin, _locked_handler(handler), trigger, hard)
-        _cross(before)
-
-    mcu.Pin.irq = locked_irq  # type: ignore[assignment]
+    mcu.Pin.irq = _irq_with_locked_handler  # type: ignore[assignment]
 
 
 def _gas(rig: "Rig", pulses: int) -> "Iterator[int]":
@@ -92,6 +94,7 @@ class Probe:
         self.loop = Loop(rig.board_module().Board())
         self.ledger = self.loop.meter.ledger
         self.loop.step()  # the start, which is rare work
+        self.loop.wait(1)
         self._end_us = rig.world.now_us + 1800 * 1_000_000
         rig.world.play(_gas(rig, pulses))
 

@@ -80,7 +80,7 @@ class Loop:
         board = self.board
         now_s = self.meter.step()
         pause_ms = POLL_MS
-        if self._talking or now_s >= self._due_s or board.switches.changed:
+        if self._talking or board.switches.changed or not now_s < self._due_s <= self.meter.due_s:
             pause_ms = self._poll_readouts(now_s, self._button(now_s))
         board.flash.sleep()
         if self._talking:

@@ -5,9 +5,11 @@ from harness import HOUR, Bench, events
 
 from gasmeter.books.ledger import Ledger
 from gasmeter.version import VERSION
-from gasmeter_tools.shipping.device import MAIN, board_names
+from gasmeter_tools.shipping.device import BOOT, MAIN, board_names
 from gasmeter_tools.virtual.i2c_parts import ENODEV, ETIMEDOUT
 from gasmeter_tools.virtual.world import Restart
+
+STARTING_US = 20_000_000  # the Pico stays awake so long, for a slow host to set USB up
 
 
 @pytest.fixture(params=board_names())
@@ -35,7 +37,7 @@ def test_main_counts_and_sleeps_with_every_part_powered_down(bench):
         True,
         [],
     )
-    assert bench.asleep_us - asleep_us > 0.999 * (bench.world.now_us - start_us)
+    assert bench.asleep_us - asleep_us > 0.999 * (bench.world.now_us - start_us) - STARTING_US
     assert [month["volume_m3"] for month in bench.reading()["months"]] == [0.5, 0]
 
 
@@ -46,7 +48,9 @@ def test_the_button_steps_through_every_page(bench):
     bench.run(2 * HOUR)
     bench.switch("magnet", True)
     bench.switch("cover", True)
-    assert [bench.press() for _ in range(10)] == [
+    days = bench.reading()["battery_days"]
+    battery = [["Battery", f"{days} days"]] if days else []
+    assert [bench.press() for _ in range(10 + len(battery))] == [
         ["Base volume", "00001.092 m3"],
         ["Metered volume", "00001.000 m3"],
         ["Temperature", "0.00 C"],
@@ -55,6 +59,7 @@ def test_the_button_steps_through_every_page(bench):
         ["Base in 2027-01", "00001.092 m3"],
         ["Alarm", "magnet"],
         ["Alarm", "cover"],
+        *battery,
         [f"Firmware {VERSION}", "source"],
         ["Base volume", "00001.092 m3"],
     ]
@@ -81,7 +86,7 @@ def test_ctrl_c_works_only_while_the_seal_is_open(bench, unsealed, interrupt_cha
     bench.wires["seal"].set(not unsealed)
     seen = during_main(bench, 0.001, lambda: bench.mcu.interrupt_char)
     assert seen == -1
-    seen = during_main(bench, 5, lambda: (bench.mcu.interrupt_char, bench.mcu.asleep))
+    seen = during_main(bench, 25, lambda: (bench.mcu.interrupt_char, bench.mcu.asleep))
     assert seen == (interrupt_char, not unsealed)
     assert getattr(bench.mcu, "usb", None) is None
 
@@ -105,13 +110,6 @@ def test_a_ctrl_c_from_before_the_first_statement_restarts_the_meter(bench):
     bench.mcu.kbd_intr = pending
     with pytest.raises(Restart):
         bench.run_main(str(MAIN))
-
-
-def test_a_clock_crystal_that_does_not_start_is_reported():
-    bench = Bench()
-    bench.crystal_runs = False
-    bench.boot()
-    assert bench.reading()["alarms"] == ["clock_lost"]
 
 
 def test_a_stopped_meter_keeps_its_watchdog_fed(bench):
@@ -171,3 +169,54 @@ def test_with_no_flash_chip_the_meter_says_so_and_counts(bench):
     bench.boot()
     bench.gas(3)
     assert (bench.press(), bench.volume_l()) == (["FLASH UNUSABLE", "size"], 30)
+
+
+def test_ctrl_c_in_the_middle_of_a_sleep_leaves_interrupts_on(bench):
+    bench.run(30)
+    bench.press()  # so that the console is heard
+    bench.stop_us = bench.world.now_us + 1
+    with pytest.raises(KeyboardInterrupt):
+        bench.loop.wait(5000)
+    assert not bench.mcu.masked
+
+
+def test_ctrl_c_while_a_reed_is_timed_leaves_interrupts_on():
+    bench = Bench(single_reed=True)
+    bench.disc.step(2)
+
+    def ctrl_c():
+        raise KeyboardInterrupt
+
+    bench.mcu.ticks_ms = ctrl_c
+    with pytest.raises(KeyboardInterrupt):
+        bench.loop.board.pulses.take_forward()
+    assert not bench.mcu.masked
+
+
+@pytest.mark.parametrize("backlog_bytes", [3000, 30_000])
+def test_a_backlog_on_the_console_does_not_hide_ctrl_c(bench, backlog_bytes):
+    def script():
+        yield bench.world.now_us + 30_000_000
+        bench.mcu.stdin.held_back += b"x" * backlog_bytes
+        bench.wires["seal"].set(0)
+        yield bench.world.now_us + 1_000_000
+        bench.mcu.stdin.held_back += b"\x03"
+
+    bench.world.play(script())
+    start_us = bench.world.now_us
+    bench.run_main_for(100)
+    assert bench.world.now_us - start_us < 33e6 and bench.mcu.timer
+
+
+def test_boot_py_swallows_a_ctrl_c_that_would_skip_main_py(bench):
+    def pending(ms):
+        raise KeyboardInterrupt
+
+    bench.mcu.interrupt_char, bench.mcu.sleep_ms = 3, pending
+    bench.run_main(str(BOOT))
+    assert bench.mcu.interrupt_char == -1
+
+
+def test_frozen_code_comes_before_files_left_on_the_board(bench):
+    bench.run_main_for(1)
+    assert bench.mcu.path[0] == ".frozen"

@@ -46,7 +46,42 @@ def test_a_meter_goes_on_from_a_format_1_image(image):
     assert (bench.reading()["volume_m3"], bench.ledger.state.key) == (1239, KEY)
 
 
-def test_a_period_lies_where_the_documented_layout_says(image):
+def test_a_format_2_image_reads_as_it_did_and_a_meter_goes_on_from_it(gasmeter, tmp_path):
+    image = bytearray(lzma.decompress((FIXTURES / "format-2.bin.xz").read_bytes()))
+    (tmp_path / "image").write_bytes(image)
+    stored = json.loads((FIXTURES / "format-2.json").read_text())
+    now = json.loads(gasmeter("dump", tmp_path / "image", "--format", "json").stdout)
+    now["battery_days"] = stored["battery_days"]  # a forecast, which a better model may change
+    assert within(stored, now) == stored
+    assert (now["volume_m3"], now["doubtful_volume_m3"]) == (
+        1234.5 + (3 + 100 + 50 + 40) / 100,
+        0.3,
+    )
+    bench = Bench("2027-02-01T06:30+02:00", image=image)
+    bench.gas(50)
+    state = bench.ledger.state
+    assert (bench.volume_l(), state.key, state.radio_key) == (1_236_930, KEY, bytes(range(16)))
+
+
+def test_dump_leaves_a_format_1_image_as_it_is(gasmeter, tmp_path, image):
+    (tmp_path / "image").write_bytes(image)
+    assert gasmeter("dump", tmp_path / "image").exit_code == 0
+    assert (tmp_path / "image").read_bytes() == image
+
+
+def test_a_released_board_has_no_radio_and_says_so_if_it_is_given_a_key(released_board):
+    bench = Bench(board=released_board, radio_key="0f" * 16)
+    bench.gas(20)
+    assert (bench.reading()["alarms"], bench.volume_l()) == (["radio_fault"], 200)
+
+
+def test_main_unmasks_after_a_ctrl_c_in_a_released_boards_sleep(released_board):
+    bench = Bench(board=released_board)
+    bench.run_main_for(100)
+    assert not bench.mcu.masked
+
+
+def test_a_period_of_format_1_lies_where_its_layout_said(image):
     slot = image[13 * 4096 + 8 + 155 :][:155]
     values = struct.unpack(">IiiHHB5q6i2qH13iI", slot)
     assert values[-1] == zlib.crc32(slot[:-4])

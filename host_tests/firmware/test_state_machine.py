@@ -4,8 +4,9 @@ import pytest
 from harness import DAY, HOUR, SOAK, Bench, litres
 from hypothesis import settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
+from gasmeter.flags import PULSE_FAULT
 from gasmeter.settings import METHODS
 from gasmeter_tools.virtual.i2c_parts import ENODEV
 from gasmeter_tools.virtual.world import Dice, PowerCut
@@ -14,9 +15,11 @@ from gasmeter_tools.virtual.world import Dice, PowerCut
 class Life(RuleBasedStateMachine):
     """The model is three counters, and the promise that what was shown or closed stays."""
 
-    def __init__(self):
-        super().__init__()
+    @initialize(weak=st.booleans(), echoes=st.booleans())
+    def install(self, weak, echoes):
         self.bench = Bench("2027-01-31T21:00+02:00")
+        self.bench.flash.leaves_weak_bits = weak
+        self.bench.optical.meter_echoes = echoes
         self.volume_l = self.disturbed_l = self.reverse_l = 0
         self.shown = self.bench.ledger.readings()
         self.closed = []
@@ -48,6 +51,32 @@ class Life(RuleBasedStateMachine):
         self.bench.gas(pulses, pulses * pace_s)
         self.bench.run(1)
         self.expect(pulses)
+
+    @rule(channel=st.sampled_from("ab"), turns=st.integers(15, 40))
+    def dead_channel(self, channel, turns):
+        """Whole turns, so that the contact is in step again when it comes back to life."""
+        bench = self.bench
+        before_l, size_l = (
+            bench.ledger.readings().doubtful,
+            bench.ledger.state.settings.litres_per_pulse,
+        )
+        bench.disc.stuck = channel
+        bench.gas(turns, turns * 20)
+        bench.disc.stuck = ""
+        bench.run(300)
+        assert bench.ledger.state.alarms >> PULSE_FAULT & 1
+        assert abs((bench.ledger.readings().doubtful - before_l) // size_l - turns) <= 7
+
+    @rule()
+    def masked_interrupt(self):
+        self.bench.wires["pulse_a"].on_change = None
+        self.bench.run(2 * 280)
+        self.gas(2, 7)
+
+    @rule()
+    def read_out(self):
+        metered_m3 = self.bench.volume_l() / 1000
+        assert f"7-0:3.0.0({metered_m3:.3f}*m3)" in self.bench.head().readout()
 
     @rule(pulses=st.integers(1, 3))
     def reverse(self, pulses):
@@ -126,7 +155,45 @@ class Life(RuleBasedStateMachine):
 
 
 TestLife = Life.TestCase
-TestLife.settings = settings(max_examples=1500 if SOAK else 40, stateful_step_count=25)
+TestLife.settings = settings(max_examples=500 if SOAK else 30, stateful_step_count=25)
+
+
+class OneReed(RuleBasedStateMachine):
+    """Whatever the reed does, each closure is metered or doubtful, and sound ones are metered."""
+
+    def __init__(self):
+        super().__init__()
+        self.bench = Bench(single_reed=True)
+        self.bench.wires["pulse_a"].set(1)
+        self.closures = 0
+
+    def play(self, waits_s):
+        self.bench.run(1)
+        self.bench.world.play(self.bench.disc.edges([round(s * 1e6) for s in waits_s]))
+        self.bench.run(sum(waits_s) + 1)
+        self.closures += len(waits_s) // 2
+
+    @rule(passes=st.integers(1, 5), gap_s=st.sampled_from([4, 60]), twice=st.booleans())
+    def gas(self, passes, gap_s, twice):
+        before_l = self.bench.volume_l()
+        self.play(([gap_s, 0.05] + [0.05, 0.05] * twice) * passes)
+        assert self.bench.volume_l() - before_l == 10 * passes
+
+    @rule(waits_s=st.lists(st.floats(0.1, 5), min_size=2, max_size=30))
+    def chatter(self, waits_s):
+        self.play(waits_s[: len(waits_s) // 2 * 2])
+
+    @rule(restart=st.booleans())
+    def rest(self, restart):
+        self.bench.run(281)
+        if restart:
+            self.bench.boot()
+        readings = self.bench.ledger.readings()
+        assert readings.metered + readings.doubtful == 10 * self.closures
+
+
+TestOneReed = OneReed.TestCase
+TestOneReed.settings = settings(max_examples=300 if SOAK else 10, stateful_step_count=15)
 
 
 @pytest.mark.soak

@@ -174,3 +174,18 @@ def test_cutting_the_power_does_not_take_a_guess_back():
         provision(bench, key=WRONG)
     bench.boot()
     assert bench.ledger.state.wrong_keys == 1
+
+
+def test_a_slipped_opening_reading_can_be_put_right_until_a_month_closes_on_it():
+    bench = Bench("2027-01-31T22:00+02:00", opening_reading_m3=12_345.6)
+    bench.switch("seal", True)
+    provision(bench, opening_reading_m3=1234.56)
+    change = bench.reading()["changes"][-1]
+    assert (change["old"], change["new"], bench.volume_l()) == (12_345.6, 1234.56, 1_234_560)
+    bench.switch("seal", False)
+    bench.run(3 * HOUR)
+    bench.switch("seal", True)
+    for slip_m3 in (20_000, 2000):  # a later slip can be put right too
+        provision(bench, opening_reading_m3=slip_m3)
+    with pytest.raises(InputError, match="below the one on which the last month closed"):
+        provision(bench, opening_reading_m3=1234.55)

@@ -45,7 +45,7 @@ def test_a_telegram_holds_the_reading_and_ten_past_months(bench):
     ]
     assert (float(values[2]), values[3]) == (pytest.approx(-12), "2028-12-28T10:01")
     assert int(values[4]) & 4
-    assert len(values) == 5 + 3 * 10
+    assert len(values) == 5 + 3 * 10 + 1 and raw[-3] == 0x1F  # more records follow
     for age, month in enumerate(reading["months"][-2:-12:-1]):
         date, metered, base = values[5 + 3 * age : 8 + 3 * age]
         assert telegram.records[5 + 3 * age].interpreted["storage_number"] == age + 1
@@ -54,6 +54,33 @@ def test_a_telegram_holds_the_reading_and_ten_past_months(bench):
             litres(month["index_m3"]),
             litres(month["base_index_m3"]),
         )
+
+
+def health(raw):
+    """The alarms and the battery's days, which end the last telegram of a reading."""
+    alarms, days = meterbus.load(raw).records[-2:]
+    return int(alarms.parsed_value), int(days.parsed_value)
+
+
+def test_all_alarms_and_the_battery_follow_in_the_same_telegram_while_they_fit(bench):
+    bench.disc.stuck = "b"
+    bench.gas(50, 600)
+    raw = bench.exchange(bench.mbus, short(0x5B, 5))
+    assert b"\x04\xfd\x17" in raw and b"\x02\xfd\x74" in raw
+    assert health(raw) == (1 << 20, bench.reading()["battery_days"])
+
+
+def test_with_ten_months_they_follow_in_a_second_telegram(bench):
+    for month in range(1, 13):
+        bench.meter.set_clock(at(f"2028-{month:02}-28T10:00+02:00"))
+        bench.gas(1)
+    first, second, again, third = (
+        bench.exchange(bench.mbus, short(control, 5), 1.4) for control in (0x7B, 0x5B, 0x5B, 0x7B)
+    )
+    assert health(second) == health(again) == (0x200, bench.reading()["battery_days"])
+    assert len(meterbus.load(second).records) == 2 and len(third) == len(first) > 255
+    bench.run(60)  # a master that only flips the bit from one poll to the next
+    assert len(bench.exchange(bench.mbus, short(0x5B, 5))) == len(first)
 
 
 def test_a_second_parser_names_both_kinds_of_volume(bench):
@@ -109,7 +136,7 @@ def test_the_answer_starts_in_time_and_a_broken_frame_times_out(bench):
 
 def test_a_low_battery_sets_its_status_bit(bench):
     bench.battery_mv = 3100
-    bench.run(3600)
+    bench.run(24 * 3600)
     assert bench.exchange(bench.mbus, short(0x5B, 5))[16] == 0x04
     assert bench.reading()["events"][-1]["detail"] == "3.099 V"
 

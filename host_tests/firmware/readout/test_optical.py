@@ -165,7 +165,7 @@ def test_reading_since_a_date(used):
 def test_a_port_that_fails_is_reported_and_counting_goes_on():
     bench = Bench()
     bench.optical.uart.readinto = lambda buffer: (bench.optical.uart._received.clear(), 1 // 0)
-    bench.exchange(bench.optical, b"/")
+    bench.exchange(bench.optical, b"/?")
     bench.gas(3)
     assert (bench.volume_l(), len(events(bench.reading(), "port_fault"))) == (30, 1)
 

@@ -21,7 +21,7 @@ def bounce(bench, wire, level, dice):
 @pytest.mark.parametrize("board", board_names())
 @WIRINGS
 def test_ten_pulses_a_second_through_slow_erases(board, single_reed):
-    bench = Bench(board=board, single_reed=single_reed)
+    bench = Bench(board=board, single_reed=single_reed, max_flow_m3_h=400)
     bench.flash.erase_us = 400_000
     erases = sum(bench.flash.erases)
     bench.gas(2500, 250)
@@ -31,7 +31,7 @@ def test_ten_pulses_a_second_through_slow_erases(board, single_reed):
 
 @pytest.mark.parametrize("closed_s", [0.05, 1, 8])
 def test_a_bouncing_reed_gives_one_pulse_a_closure(closed_s):
-    bench = Bench(single_reed=True)
+    bench = Bench(single_reed=True, max_flow_m3_h=400)
     dice = random.Random(1)
 
     def closures():
@@ -70,12 +70,12 @@ def test_a_glitch_on_a_reed_is_no_pulse():
 
 
 @pytest.mark.parametrize("quarter", range(4))
-def test_a_parked_magnet_gives_no_volume_and_no_writes(quarter):
+def test_a_parked_magnet_gives_no_volume_and_few_writes(quarter):
     bench = Bench()
     bench.gas(1 + quarter / 4)
     bench.disc.step(1)
     bench.run(1)
-    before = bench.volume_l(), len(bench.reading()["events"])
+    before = bench.volume_l()
     operations = bench.flash.operations
     dice = random.Random(quarter)
     end_us = bench.world.now_us + HOUR * 1_000_000
@@ -83,8 +83,9 @@ def test_a_parked_magnet_gives_no_volume_and_no_writes(quarter):
         for direction in (-1, 1):
             bench.disc.step(direction)
             bench.run(dice.uniform(0.1, 5))
-    assert (bench.volume_l(), len(bench.reading()["events"])) == before
-    assert bench.flash.operations - operations < 12  # one hour's close
+    assert bench.volume_l() == before
+    assert len(events(bench.reading(), "pulse_fault")) == 1  # it looks just like a dead channel
+    assert bench.flash.operations - operations < 13 + 17  # one at each tick, and an hour's close
 
 
 @WIRINGS
@@ -119,7 +120,7 @@ def test_no_drift_on_a_large_reading():
 
 @WIRINGS
 def test_tick_wrap(single_reed):
-    bench = Bench(single_reed=single_reed)
+    bench = Bench(single_reed=single_reed, max_flow_m3_h=400)
     bench.first_tick_ms = 2**30 - 1000
     bench.boot()
     bench.gas(500, 50)

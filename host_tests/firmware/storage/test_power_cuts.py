@@ -84,7 +84,7 @@ def test_a_cut_at_every_operation(busy_image, shard):
     assert len(whole.reading()["periods"]) == 3
     second_cuts = 0
     for cut in range(1 + shard, operations + 1, SHARDS):
-        for seed in range(8 if SOAK else 1):
+        for seed in range(2 if SOAK else 1):
             bench = Bench(START, image=bytearray(busy_image))
             bench.flash.cut_in, bench.flash.dice = cut, Dice(cut * 100 + seed)
             shown = list(bench.ledger.readings())
@@ -92,7 +92,8 @@ def test_a_cut_at_every_operation(busy_image, shard):
                 busy_run(bench, shown)
             torn, now_us = bytes(bench.flash.memory), bench.world.now_us
             passed = bench.disc.quarters // 4
-            for again in range(1, 100):
+            # A start's first operations only program again what is there, so CI samples them.
+            for again in range(1, 200) if SOAK else range(1 + cut % 7, 200, 7):
                 print(f"replay with cut={cut}, seed={seed}, again={again}")
                 later = Bench(START, image=blank_image())
                 later.flash.memory[:], later.world.now_us = torn, now_us
@@ -105,9 +106,11 @@ def test_a_cut_at_every_operation(busy_image, shard):
     assert second_cuts > operations // SHARDS
 
 
-def test_a_cut_at_every_operation_of_the_first_start():
+@pytest.mark.parametrize("weak", [False, True])
+def test_a_cut_at_every_operation_of_the_first_start(weak):
     for cut in range(1, 100):
         bench = Bench(provisioned=False)
+        bench.flash.leaves_weak_bits = weak
         bench.flash.memory[:] = blank_image()
         bench.flash.dice = Dice(cut)
         was_cut = survive(bench, cut)

@@ -1,8 +1,11 @@
 """The virtual parts refuse what the real ones do, so a driver cannot pass by luck."""
 
-import pytest
+import shutil
 
-from gasmeter_tools.shipping.device import board_folder
+import pytest
+from harness import Bench
+
+from gasmeter_tools.shipping.device import PACKAGE, board_folder
 from gasmeter_tools.virtual.rig import Rig
 from gasmeter_tools.virtual.world import Refused
 
@@ -88,10 +91,39 @@ def test_the_stm32_port_cannot_do_300_baud_or_share_an_interrupt_line(nucleo):
 
 
 def test_a_sleeping_uart_hears_nothing_unless_it_is_set_up_to(nucleo):
-    uart = nucleo.mcu.UART(3, 2400, bits=8, parity=0)
+    nucleo.board_module()._turn_usb_off()
+    uart = nucleo.mcu.UART("LP1", 115_200, bits=8, parity=0)
     nucleo.mbus.send(b"x")
     nucleo.mcu.lightsleep(100)
     assert (uart.any(), nucleo.mcu.ticks_ms()) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("    mem32[_PWR_CR2] &= ~_USV", "USB powered"),
+        ("    mem32[_RCC_AHB2RSTR] = _OTGFSRST", "USB powered"),
+        ('    Pin("PA11", Pin.ANALOG)', "pins floating"),
+        ("        self._optical.enable(not (self._deep or self._blinded))", "USART1"),
+        ("        self._mem32[USART2] &= ~UE", "USART2"),
+        ("        mem32[_SPI2_CR1] = self._spi2_off", "an SPI"),
+        ("        self._lightsleep()", "clocks were not restarted"),
+    ],
+)
+def test_a_battery_board_that_sleeps_wrongly_is_refused(tmp_path, line, reason):
+    """Each case is the shipped board with one line left out."""
+    folder = shutil.copytree(board_folder("nucleo_l476rg"), tmp_path / "board")
+    board = (folder / "board.py").read_text()
+    sleeper = (PACKAGE / "drivers" / "stm32sleep.py").read_text()
+    sleeper = sleeper.replace("from ..", "from gasmeter.").replace(
+        "from .", "from gasmeter.drivers."
+    )
+    sleeper = sleeper.replace("from gasmeter. import", "from gasmeter import")
+    assert (board + sleeper).count(line + "\n") == 1
+    whole = sleeper + board.replace("from gasmeter.drivers.stm32sleep import Sleeper\n", "")
+    (folder / "board.py").write_text(whole.replace(line + "\n", ""))
+    with pytest.raises(Refused, match=reason):
+        Bench(board=folder).gas(3, 300)
 
 
 def test_rp2_pins_have_fixed_functions(pico):

@@ -17,6 +17,8 @@ _SPARED_BYTES = 64
 
 
 class Nor:
+    all_cuts = 0  # on every chip so far, for a test run to report
+
     def __init__(self, world: "World", image: "bytearray | None" = None) -> None:
         self._world = world
         self.memory = bytearray(_ERASED * (SIZE_BYTES // SECTOR_BYTES)) if image is None else image
@@ -120,7 +122,9 @@ class Nor:
         torn = self.cut_in == 1
         if self.cut_in:
             self.cut_in -= 1
-        self.cuts += torn
+        if torn:
+            self.cuts += 1
+            Nor.all_cuts += 1
         return torn
 
     def _tear(self, data: "bytes | bytearray") -> bytes:

@@ -26,7 +26,7 @@ PUBLISHED = {
 def test_the_driver_names_every_alarm_as_the_meter_does():
     mapped = re.findall(r"map \{ name = (\w+) +bit = (\d+)", DRIVER)
     names = {int(bit): name.lower() for name, bit in mapped}
-    never_alarms = range(flags.CLOCK_SET, flags.WRONG_KEY + 1)
+    never_alarms = [*range(flags.CLOCK_SET, flags.WRONG_KEY + 1), flags.BATTERY_REPLACED]
     for bit, name in enumerate(flags.names(0xFFFFFFFF)):
         assert names.get(bit) == (None if bit in never_alarms else name)
 

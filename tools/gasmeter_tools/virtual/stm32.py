@@ -152,7 +152,11 @@ class Stm32(Mcu):
         if (values[SPI_CR1[1]] | values[SPI_CR1[2]]) & _SPE or values[RNG_CR]:
             raise Refused("an SPI or the RNG is left on in Stop 2")
         self.stop_mode = _STOP_2
-        super().lightsleep(self._until_wakeup_ms())
+        try:
+            super().lightsleep(self._until_wakeup_ms())
+        except KeyboardInterrupt:
+            self.enable_irq(False)  # the rig is stopping the meter: a real console is off here
+            raise
         self._on_slow_clock = True
 
     def disable_irq(self) -> bool:

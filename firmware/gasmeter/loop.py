@@ -88,8 +88,8 @@ class Loop:
         wait_ms = -POLL_MS if board.pulses.settling else self.meter.contacts.longest_wait_ms()
         if wait_ms < 0 or self._console_polls:
             return self._stay_awake(wait_ms)
-        due_ms = (self._due_s - now_s) * 1000
-        return due_ms if due_ms < wait_ms else wait_ms
+        pause_ms = (self._due_s - now_s) * 1000
+        return pause_ms if pause_ms < wait_ms else wait_ms
 
     def _stay_awake(self, wait_ms: int) -> int:
         """For a contact that is being timed, or else for the console."""

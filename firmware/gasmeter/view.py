@@ -55,32 +55,22 @@ class View:
 
         return objection(self._ledger, settings, self.unsealed())
 
-    def months(self, most: int) -> "Iterator[tuple[Record, int]]":
-        """Closed months, newest first: the last period of each, and the month's base litres."""
-        final = None
-        base_l = 0
-        for packed in merged(self._ledger.store.periods, True):
-            period = records.PERIOD.unpack(packed)
-            if period.state == records.FINAL:
-                if final:
-                    yield final, base_l
-                    most -= 1
-                    if not most:
-                        return
-                final = period
-                base_l = 0
-            base_l += period.base_l
-        if final:
-            yield final, base_l
+    def periods(self) -> "Iterator[Record]":
+        """The closed ones, newest first."""
+        return map(records.PERIOD.unpack, merged(self._ledger.store.periods, True))
 
-    def yesterday_base_l(self) -> "int | None":
-        later = None
-        for packed in self._ledger.store.days.records(True):
-            day = records.INTERVAL.unpack(packed)
-            if later:
-                return records.since(later.total_base_l, day.total_base_l)
-            later = day
-        return None
+    def month_ends(self, most: int) -> "Iterator[Record]":
+        """The last period of each closed month, newest first."""
+        for period in self.periods():
+            if period.state == records.FINAL:
+                yield period
+                most -= 1
+                if not most:
+                    return
+
+    def days(self) -> "Iterator[Record]":
+        """The closed ones, newest first."""
+        return map(records.INTERVAL.unpack, self._ledger.store.days.records(True))
 
     def archive(self, name: str) -> "Iterator[bytes]":
         from .books.archives import archive

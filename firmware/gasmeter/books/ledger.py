@@ -94,7 +94,8 @@ class Ledger:
 
     def backlog(self) -> int:
         """Journal entries since the checkpoint. Negative if the journal has lost its head."""
-        return int(self.store.journal.end() - self.state.journal_position)
+        position: int = self.state.journal_position
+        return self.store.journal.end() - position
 
     def _enter(self, kind: int, value: int) -> None:
         ring = self.store.journal

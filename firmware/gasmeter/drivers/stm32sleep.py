@@ -19,6 +19,8 @@ if False:
 _PWR_CR1 = const(0x40007000)
 _LPMS = const(7)
 _STOP_2 = const(2)
+_SCB_ICSR = const(0xE000ED04)
+_PENDSTCLR = const(1 << 25)
 _SCB_SCR = const(0xE000ED10)
 _SLEEPDEEP = const(4)
 _SPI1_CR1 = const(0x40013000)
@@ -163,6 +165,7 @@ class Sleeper:
         mem32[_SPI2_CR1] = self._spi2_off
         mem32[_PWR_CR1] = self._power_control
         mem32[_SCB_SCR] = _SLEEPDEEP
+        mem32[_SCB_ICSR] = _PENDSTCLR  # a tick that came while masked would end the sleep at once
         self._idle()
         # What woke us is still pending, so this falls straight through, and restarts the clocks.
         self._lightsleep()

@@ -99,7 +99,7 @@ class Slave:
         self._link.follow_up = None
         records = mbus_records.present(view) + mbus_records.clock(view)
         records += mbus_records.first_alarms(view)
-        for age, (period, _) in enumerate(view.months(_PAST_MONTHS)):
+        for age, period in enumerate(view.month_ends(_PAST_MONTHS)):
             records += mbus_records.month_end(age + 1, period)
         if len(records) + len(health) <= _MOST_RECORD_BYTES:
             return records + health

@@ -3,6 +3,7 @@
 from .. import const, flags
 from ..convert import divide
 from ..settings import METHODS
+from .past import months
 from .text import decimal
 
 if False:
@@ -24,7 +25,7 @@ def all_pages(view: "View") -> "list[tuple[str, str]]":
     factor = "Factor", decimal(divide(status.factor_e8, 100), 6)
     method = METHODS[settings.method], "%d m altitude" % divide(settings.altitude_mm, 1000)
     last_month = "Last month", "none yet"
-    for period, base_l in view.months(1):
+    for period, base_l in months(view, 1):
         last_month = (
             "Base in %d-%02d" % (period.month // 12, period.month % 12 + 1),
             _volume(base_l),

@@ -69,7 +69,7 @@ class Radio:
         """The clock comes first, so that in mode 5 no two telegrams start alike."""
         view = self._view
         records = mbus_records.clock(view) + mbus_records.present(view) + mbus_records.health(view)
-        for period, _ in view.months(1):
+        for period in view.month_ends(1):
             records += mbus_records.month_end(1, period)
         return records
 

@@ -4,6 +4,7 @@ from collections import namedtuple
 
 from .. import const
 from ..storage.layout import TIME
+from .past import months, yesterday_base_l
 from .text import decimal, scaled
 
 if False:
@@ -65,8 +66,8 @@ def values(view: "View") -> "Iterator[tuple[str, str]]":
         yield register.address, register.form % value
     for number, setting in enumerate(view.settings()):
         yield SETTING % number, str(setting)
-    yesterday_l = view.yesterday_base_l()
+    yesterday_l = yesterday_base_l(view)
     if yesterday_l is not None:
         yield _YESTERDAY, decimal(yesterday_l, 3) + "*m3"
-    for age, (_, base_l) in enumerate(view.months(_PAST_MONTHS)):
+    for age, (_, base_l) in enumerate(months(view, _PAST_MONTHS)):
         yield _MONTHS_AGO % (age + 1), decimal(base_l, 3) + "*m3"

@@ -15,6 +15,18 @@ from collections.abc import Iterable, Mapping
 
 from .program import PACKAGE, LateImport, Program, is_constant, nodes
 
+_OFTEN_USED = (
+    "abs",
+    "bytearray",
+    "bytes",
+    "int",
+    "isinstance",
+    "len",
+    "max",
+    "min",
+    "next",
+    "range",
+)
 _NAMES_A_CHAIN = 50  # a longer one would exhaust the recursion of ast.unparse()
 
 # Once it is out of sys.modules, an overlay is collected with the last thing taken from it.
@@ -99,6 +111,8 @@ def _body(program: Program, own: set[str], resident: set[str]) -> list[ast.stmt]
         program.outside_imports[name] for name in sorted(used & program.outside_imports.keys())
     ]
     if own is resident:
+        # MicroPython looks for a built-in name through all the globals first, which is slow.
+        lines += [f"{name} = {name}" for name in _OFTEN_USED if name in used]
         return _statements(["import sys", *lines, _LOADER]) + body
     variables = {name for name in resident if not is_constant(definitions[name])} | {"_overlay"}
     lines += [f"from {PACKAGE} import {name}" for name in sorted(used & variables)]

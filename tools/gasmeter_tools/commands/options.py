@@ -1,6 +1,7 @@
 """Command-line options that several commands share."""
 
 import re
+from collections.abc import Mapping
 from math import isnan
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import click
 from gasmeter.settings import METHODS
 
 from ..errors import InputError
+from ..files import same_file
 
 ARCHIVES = ("months", "periods", "days", "hours", "events", "changes")
 IN_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -72,6 +74,23 @@ def _page(context: click.Context, option: click.Parameter, path: Path | None) ->
 html_option = click.option(
     "--html", type=OUT_FILE, callback=_page, help="Also write a report as one HTML page."
 )
+
+
+def check_outputs(outputs: Mapping[str, Path | None], inputs: Mapping[str, Path | None]) -> None:
+    """Before any work is done: no output may land on an input, or on another output.
+
+    Outputs are by their options, and inputs by what a message should call them.
+    """
+    taken = {name: path for name, path in inputs.items() if path}
+    for option, path in outputs.items():
+        if not path:
+            continue
+        if not path.parent.is_dir():
+            raise InputError(f"{option}: the folder {path.parent} does not exist")
+        for name, other in taken.items():
+            if same_file(path, other):
+                raise InputError(f"{option}: {path} is {name}; give the output another name")
+        taken[f"also the file of {option}"] = path
 
 
 def _local_port(context: click.Context, option: click.Parameter, port: str) -> str:

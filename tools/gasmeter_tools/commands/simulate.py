@@ -10,7 +10,8 @@ from rich.progress import Progress
 from gasmeter.settings import Settings
 
 from ..errors import InputError
-from ..readings.image import blank_image, exclusive, load_image, open_ledger, save_image
+from ..files import write_files
+from ..readings.image import blank_image, exclusive, load_image, open_ledger
 from ..readings.reading import reading_of
 from ..readings.snapshot import snapshot_of
 from ..shipping.device import REFERENCE_BOARD
@@ -21,11 +22,13 @@ from ..traces.scoring import true_base_by_month
 from ..traces.trace import Trace, check_flow, read_trace
 from ..traces.weather import BUILTIN_ALTITUDE_M, builtin_year, trace_from_weather
 from ..views.output import format_option, note, warn
+from ..views.report import report_page
 from ..views.show import show
 from .options import (
     IN_FILE,
     OUT_FILE,
     altitude_option,
+    check_outputs,
     city_option,
     config_option,
     html_option,
@@ -82,9 +85,23 @@ def simulate(
     html: Path | None,
     output_format: str,
 ) -> None:
-    """Run the firmware on a virtual board, through TRACE or a built-in year."""
-    if html and flash and html.resolve() == flash.resolve():
-        raise InputError(f"--html: {html} is the flash image; give the page another name")
+    """Run the firmware on a virtual board, through TRACE or a built-in year.
+
+    TRACE is a table of gas use and temperature over time. After Ctrl-C, nothing is saved.
+
+    \b
+    Example:
+      gasmeter simulate examples/village_180m.csv --altitude 180 --html build/village.html
+    """
+    check_outputs(
+        {"--html": html, "--telegrams": telegrams},
+        {
+            "the flash image": flash,
+            "the trace": trace_file,
+            "the settings file": config,
+            "the weather file": weather,
+        },
+    )
     given = configs.gather(config, altitude, method, city)
     with exclusive(flash):
         image = load_image(flash) if flash and flash.exists() else blank_image()
@@ -116,19 +133,17 @@ def simulate(
                 job, image, lambda row: bar.update(task, completed=row), on_air
             )
         after = open_ledger(image, flash)
-        if telegrams:
-            telegrams.write_text("".join(lines), encoding="ascii")
-            if not lines:
-                warn(
-                    f"{telegrams} is empty: the radio needs a radio_key, and a mode other than off"
-                )
-        if flash:
-            save_image(flash, image)
-    reading = reading_of(snapshot_of(after))
-    add_errors(reading, true_base_by_month(trace, settings), before)
-    if power_cuts:
-        counted = (
-            after.price().shown_l.metered - before.price().shown_l.metered
-        ) // settings.litres_per_pulse
-        reading.update(power_cuts=result["power_cuts"], pulses_lost=result["pulses"] - counted)
-    show(reading | {"notes": trace.notes}, output_format, ["months"], html, trace.name)
+        reading = reading_of(snapshot_of(after)) | {"notes": trace.notes}
+        add_errors(reading, true_base_by_month(trace, settings), before)
+        if power_cuts:
+            counted_l = after.price().shown_l.metered - before.price().shown_l.metered
+            pulses_lost = result["pulses"] - counted_l // settings.litres_per_pulse
+            reading.update(power_cuts=result["power_cuts"], pulses_lost=pulses_lost)
+        # Together, so that an image never moves on without the files that tell of the run.
+        outputs = {html: report_page(reading, trace.name)} if html else {}
+        outputs |= {telegrams: "".join(lines).encode()} if telegrams else {}
+        outputs |= {flash: bytes(image)} if flash else {}
+        write_files(outputs, private=[flash] if flash else [])
+    if telegrams and not lines:
+        warn(f"{telegrams} is empty: the radio needs a radio_key, and a mode other than off")
+    show(reading, output_format, ["months"], None, trace.name)

@@ -11,6 +11,7 @@ from gasmeter.storage.chip import CHIP_BYTES, SECTOR_BYTES
 from gasmeter.storage.labels import FORMAT_VERSION
 
 from ..errors import InputError
+from ..files import write_file
 from .reading import Reading, reading_of
 from .snapshot import snapshot_of
 
@@ -58,17 +59,7 @@ def load_image(path: Path) -> bytearray:
 
 
 def save_image(path: Path, image: bytearray) -> None:
-    """The old image stays whole until the new one is."""
-    path = path.resolve()
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with draft.open("wb") as file:
-            draft.chmod(path.stat().st_mode if path.exists() else 0o600)  # it holds the key
-            file.write(image)
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_file(path, bytes(image), private=True)  # it holds the keys
 
 
 @contextmanager

@@ -13,6 +13,7 @@ import mpy_cross
 from gasmeter.version import CHECKSUM
 
 from ..errors import InputError
+from ..files import write_files
 from .device import BOOT, MAIN, PACKAGE, board_folder
 from .linker import importing_from_linked, link
 from .source_map import SourceMap, mark_origins
@@ -38,9 +39,8 @@ class Build(NamedTuple):
 
     def write(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        for name, data in self.files.items():
-            (folder / name).write_bytes(data)
-        (folder / MAP_FILE).write_text(self.source_map, encoding="utf-8")
+        files = self.files | {MAP_FILE: self.source_map.encode()}
+        write_files({folder / name: data for name, data in files.items()})
 
 
 def compile_source(name: str, source: str) -> bytes:

@@ -1,10 +1,13 @@
 """Runs a trace through the firmware on either interpreter, and scores the result."""
 
 import json
+import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from datetime import datetime, tzinfo
 from importlib.util import find_spec
 from pathlib import Path
@@ -87,6 +90,20 @@ def stage(board: Path, folder: Path) -> None:
     (tools / "__init__.py").touch()
 
 
+def _follow(lines: Iterable[str], progress: Progress, on_air: OnAir) -> list[str]:
+    """Pass on what the other interpreter reports as it runs, and return its other lines."""
+    other = []
+    for line in lines:
+        if line.strip().isdigit():
+            progress(int(line))
+        elif line.startswith("air "):
+            _, start_us, chips = line.split()
+            on_air(int(start_us), bytes.fromhex(chips))
+        else:
+            other.append(line)
+    return other
+
+
 def _replay_on_micropython(
     job: Job, image: bytearray, progress: Progress, on_air: OnAir
 ) -> dict[str, int]:
@@ -104,15 +121,13 @@ def _replay_on_micropython(
         with subprocess.Popen(
             command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
         ) as process:
-            other = []
-            for line in process.stdout or ():
-                if line.strip().isdigit():
-                    progress(int(line))
-                elif line.startswith("air "):
-                    _, start_us, chips = line.split()
-                    on_air(int(start_us), bytes.fromhex(chips))
-                else:
-                    other.append(line)
+            try:
+                other = _follow(process.stdout or (), progress, on_air)
+            except BaseException:
+                process.kill()
+                raise
+        if process.returncode == -signal.SIGINT or "KeyboardInterrupt" in "".join(other):
+            raise KeyboardInterrupt
         if process.returncode:
             raise RuntimeError("the firmware failed on MicroPython:\n" + "".join(other))
         image[:] = (folder / "image").read_bytes()
@@ -120,8 +135,36 @@ def _replay_on_micropython(
     return result
 
 
+class _Stopped(BaseException):
+    """Ctrl-C, in a form that the firmware does not catch."""
+
+
+@contextmanager
+def _ctrl_c_past_the_firmware() -> Iterator[None]:
+    """main.py takes a KeyboardInterrupt as meant for the meter, and would stop or restart it."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    pressed = False
+
+    def stop(*_: object) -> None:
+        nonlocal pressed
+        pressed = True
+        raise _Stopped
+
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        if pressed:  # whatever became of _Stopped on its way out
+            raise KeyboardInterrupt from None
+
+
 def _replay_here(job: Job, image: bytearray, progress: Progress, on_air: OnAir) -> dict[str, int]:
-    return replay(install(job, image), job, progress, on_air)
+    with _ctrl_c_past_the_firmware():
+        return replay(install(job, image), job, progress, on_air)
 
 
 RUNTIMES = {"cpython": _replay_here, "micropython": _replay_on_micropython}

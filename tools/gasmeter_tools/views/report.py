@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
+from ..files import write_file
 from ..readings.reading import Reading
 from .page import templates
 from .report_parts import checks, health, logs, simulation, summary, use
 from .wording import setting_words, time_words, volume_words
 
 
-def write_report(path: Path, reading: Reading, source: str) -> None:
+def report_page(reading: Reading, source: str) -> bytes:
     serial_number = (reading["settings"] or {}).get("serial_number")
     opening_m3 = summary.opening_m3(reading)
     template = templates().get_template("report.html")
@@ -31,4 +32,8 @@ def write_report(path: Path, reading: Reading, source: str) -> None:
         revisions=logs.revisions(reading),
         events=logs.events(reading),
     )
-    path.write_text(page, encoding="utf-8", errors="replace")
+    return page.encode(errors="replace")
+
+
+def write_report(path: Path, reading: Reading, source: str) -> None:
+    write_file(path, report_page(reading, source))

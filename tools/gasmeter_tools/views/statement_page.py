@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
+from ..files import write_file
 from . import timescale
 from .charts import BLUE, PALE_BLUE, Chart, Look, by_look
 from .page import (
@@ -179,4 +180,4 @@ def write_statement_page(path: Path, statement: Document, source: str) -> None:
         ],
         notes=statement["notes"],
     )
-    path.write_text(page, encoding="utf-8", errors="replace")
+    write_file(path, page.encode(errors="replace"))

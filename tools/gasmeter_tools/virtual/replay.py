@@ -84,6 +84,8 @@ def replay(
     while True:
         try:
             rig.run_main(job["main"])
+            if rig.world.now_us < end_us:
+                raise KeyboardInterrupt  # main.py took the user's Ctrl-C for the end of the trace
             return {"pulses": rig.disc.quarters // 4, "power_cuts": cuts}
         except PowerCut:
             cuts += 1

@@ -1,7 +1,7 @@
 """Settings files."""
 
 import pytest
-from harness import PROJECT
+from harness import FIXTURES, PROJECT
 
 from gasmeter_tools.errors import InputError
 from gasmeter_tools.site.config import (
@@ -53,6 +53,21 @@ def test_files_as_windows_saves_them(load, encoding):
         ("litres_per_pulse = 1", "altitude_m is missing"),
         ("altitude_m = 155,5", "not valid TOML.*line 1"),
         ('altitude_m = "155"', "altitude_m: '155' is not a number"),
+        ("altitude_m = 155,5", "altitude_m has a comma"),
+        ("altitude_m = 155 m", "altitude_m has a unit"),
+        ("altitude_m = 1 550", "thousands mark"),
+        ("altitude_m = 0155", "leading zeros"),
+        ("altitude_m = −5", "dash for its minus"),
+        ("altitude_m =", "has no value"),
+        ("altitude_m: 5", "name = value"),
+        ("altitude_m\N{NO-BREAK SPACE}= 5", "no-break space"),
+        ("altitude_m = 1\naltitude_m = 2", "line 2: altitude_m is given twice"),
+        ("altitude_m = 1\ncity = Kyiv", "city is text, which needs"),
+        ("altitude_m = 1\ncity = “Kyiv”", "curly quotes"),
+        ('altitude_m = 1\ncity = "Kyiv', "lacks one of its two quotes"),
+        ("altitude_m = 1\ntimezone = +02:00", "timezone is text"),
+        (f"altitude_m = 1\nkey = {RADIO_KEY}", "key needs straight double quotes"),
+        ("[meter]\naltitude_m = 1", "no sections"),
         ("altitude_m = true", "not a number"),
         ("altitude_m = inf", "outside -100 to 2500"),
         ("altitude_m = 1\nlitres_per_pulse = 2.5", "not a whole number"),
@@ -87,6 +102,13 @@ def test_the_radio_key_is_read_and_never_shown(load):
     config = load(f'altitude_m = 1\nradio_key = "{RADIO_KEY}"\nkey = "{"77" * 16}"')
     assert config.radio_key == bytes(range(16))
     assert "radio_key=" not in repr(config)
+
+
+def test_a_serial_number_with_leading_zeros(load):
+    text = (FIXTURES / "brought" / "leading_zero.toml").read_text()
+    with pytest.raises(InputError, match=r'line 2: serial_number has leading zeros.*"00012345"'):
+        load(text)
+    assert load(text.replace("00012345", '"00012345"')).settings.serial_number == 12345
 
 
 def test_options_override_the_file(tmp_path):

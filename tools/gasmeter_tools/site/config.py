@@ -23,6 +23,7 @@ from gasmeter.settings import (
 
 from ..errors import InputError
 from .cities import find_city
+from .toml_slips import explained
 from .zones import zone_rule
 
 MAX_FILE_BYTES = 64 * 1024
@@ -94,12 +95,14 @@ def read_file(path: Path) -> dict[str, Given]:
     except UnicodeDecodeError:
         # Only comments and city names can be other than ASCII, and a misread city is refused.
         text = raw.decode("cp1251", errors="replace")
+    lines = text.splitlines()
     try:
-        table = tomllib.loads("\n".join(text.splitlines()))
+        table = tomllib.loads("\n".join(lines))
     except (ValueError, RecursionError) as error:
-        hint = "numbers take a decimal point, and text takes straight double quotes"
-        raise InputError(f"{path}: not valid TOML: {error}; {hint}") from None
+        raise InputError(f"{path}: not valid TOML: {explained(error, lines)}") from None
     for key in table:
+        if isinstance(table[key], dict):
+            raise InputError(f"{path}: a settings file has no sections; remove the line [{key}]")
         if key not in KEYS:
             nearest = get_close_matches(key.lower(), KEYS, 1, 0.5)
             hint = f"did you mean {nearest[0]}?" if nearest else f"the keys are {', '.join(KEYS)}"
@@ -145,8 +148,12 @@ def _number(key: str, given: Given) -> int:
     value, place = given
     if key == "serial_number" and isinstance(value, str) and re.fullmatch("[0-9]{1,8}", value):
         value = int(value)  # TOML allows leading zeros only in text
+    if key == "serial_number" and isinstance(value, str):
+        raise InputError(f"{place}: {value!r} is not a number of 1 to 8 digits")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise InputError(f"{place}: {value!r} is not a number")
+        quoted = isinstance(value, str) and re.fullmatch(r"[-+]?[0-9]+(\.[0-9]+)?", value)
+        hint = "; write it without quotes" if quoted else ""
+        raise InputError(f"{place}: {value!r} is not a number{hint}")
     name, decimals = NUMBERS[key]
     setting = next(setting for setting in SETTINGS if setting.name == name)
     lowest, highest = setting.lowest / 10**decimals, setting.highest / 10**decimals

@@ -146,6 +146,10 @@ class _Link:
     def baudrate(self, baud):
         self._line.baud = baud
 
+    @property
+    def in_waiting(self):
+        return len(self._line.heard)
+
     def write(self, data):
         self._line.send(data)
         self._bench.run(len(data) * 10 / self.baudrate)

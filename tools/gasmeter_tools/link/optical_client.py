@@ -13,16 +13,28 @@ from ..errors import InputError
 
 _PATIENCE_S = 3.0
 _REACTION_S = 0.2
+_METER_PATIENCE_S = 21  # a meter leaves programming mode after 20 s of silence
 _TRIES = 3
-_LONGEST_BLOCK_BYTES = 4 << 20  # five times the longest archive
+_LONGEST_BLOCK_BYTES = 4 << 20  # four times the longest archive
+_MOST_NOISE_BYTES = 256
+_SEVEN_BITS = 0x7F
+_SIGN_ON_BAUD = 300
+_REQUEST = b"/?!\r\n"
+_READOUT, _PROGRAMMING = b"0", b"1"
+
+OnLine = Callable[[bytes], None]
 
 
 class Refusal(Exception):
     """The meter answered (ERROR reason)."""
 
 
-class _BadChecksum(Exception):
-    pass
+class LineError(InputError):
+    """The meter's answer was lost or damaged, so another try may succeed."""
+
+
+class Damaged(LineError):
+    """The meter did answer, and has finished."""
 
 
 def open_port(port: str) -> serial.Serial:
@@ -41,96 +53,166 @@ class Head:
         self._wait = wait
         self._link = link
         self.port = port
+        self._echo = b""  # what was last sent, until it is known whether the head heard it
 
     def _send(self, data: bytes) -> None:
         self._wait(_REACTION_S)
+        self._link.reset_input_buffer()  # nothing from before can be the answer to this
         self._link.write(data)
         self._link.flush()
+        self._echo = data
+
+    def _heard(self) -> bytes:
+        if byte := self._link.read(1):
+            return bytes([byte[0] & _SEVEN_BITS])
+        raise LineError(f"{self.port}: no answer: the meter fell silent part-way")
 
     def _byte(self) -> bytes:
-        if byte := self._link.read(1):
-            return bytes([byte[0] & 0x7F])
-        raise InputError(f"{self.port}: no answer: the meter fell silent part-way")
+        """The meter's next byte. Some heads hear themselves, and that is passed over.
+
+        The first byte tells: no answer begins as the command or the NAK that called for it does.
+        """
+        echo, self._echo = self._echo, b""
+        byte = self._heard()
+        if echo.startswith(byte):
+            for _ in echo:
+                byte = self._heard()
+        return byte
+
+    def _is_quiet(self) -> bool:
+        self._wait(_REACTION_S)
+        return not self._link.in_waiting
+
+    def _damaged(self) -> Damaged:
+        return Damaged(f"{self.port}: bad checksum, again and again; reseat the head and shade it")
+
+    def _let_it_finish(self) -> None:
+        """Damage can look like the end of a block, and a meter that is sending does not listen."""
+        if not self._is_quiet():
+            for _ in range(_LONGEST_BLOCK_BYTES):
+                if not self._link.read(1):
+                    return
 
     def _set_baud(self, baud: int) -> None:
         if self._link.baudrate != baud:
             self._link.baudrate = baud
 
-    def _sign_on(self, mode: bytes) -> None:
-        self._set_baud(300)
+    def _identify(self) -> re.Match[bytes]:
         for _ in range(_TRIES):
-            self._send(b"\0\0\0")  # wakes a board whose UART sleeps
-            self._link.reset_input_buffer()
-            self._send(b"/?!\r\n")
+            self._send(b"\0\0\0")  # a sleeping board loses the character that wakes it
+            self._send(_REQUEST)
             line = self._link.read_until(b"\n", 64)
-            if line.endswith(b"/?!\r\n"):  # some heads hear themselves
+            if line.endswith(_REQUEST):
                 line = self._link.read_until(b"\n", 64)
             if match := re.search(rb"/([A-Za-z]{3})([0-5]).*\r\n", line):
-                break
-        else:
-            raise InputError(f"{self.port}: no answer from a meter; check the port and the head")
-        if match[1] != b"OGM":
-            raise InputError(f"{self.port}: this is another maker's meter ({match[1].decode()})")
-        self._send(ACK + b"0" + match[2] + mode + b"\r\n")
-        self._wait(2 * _REACTION_S)  # a USB adapter reports done before the bytes have left it
-        self._set_baud(300 << int(match[2]))
-        self._link.reset_input_buffer()
-
-    def _block(self) -> str:
-        """The text of the next block, or "" for an ACK."""
-        for _ in range(256):
-            if (start := self._byte()) in (SOH, STX, ACK, NAK):
-                break
-        if start == ACK:
-            return ""
-        if start not in (SOH, STX):
-            raise _BadChecksum(start)
-        body = bytearray()
-        while body[-1:] != ETX:
-            body += self._byte()
-            if len(body) > _LONGEST_BLOCK_BYTES:
-                raise InputError(f"{self.port}: the meter's answer has no end")
-        if bcc(body + self._byte()):
-            raise _BadChecksum(start)
-        return body[:-1].decode()
-
-    def _bad_checksum(self) -> InputError:
-        return InputError(
-            f"{self.port}: bad checksum {_TRIES} times running; reseat the head and shade it"
+                return match
+        raise LineError(
+            f"{self.port}: no answer from a meter; check the port and the head. "
+            "If the meter's port is resting (port_resting), a press of its button opens it"
         )
 
-    def _answer(self, frame: bytes) -> str:
+    def _sign_on(self, mode: bytes) -> None:
+        self._set_baud(_SIGN_ON_BAUD)
+        maker, rate = self._identify().groups()
+        if maker != b"OGM":
+            raise InputError(f"{self.port}: this is another maker's meter ({maker.decode()})")
+        self._send(ACK + b"0" + rate + mode + b"\r\n")
+        self._wait(2 * _REACTION_S)  # a USB adapter reports done before the bytes have left it
+        self._set_baud(_SIGN_ON_BAUD << int(rate))
+        self._link.reset_input_buffer()
+        self._echo = b""
+
+    def _rest_of_block(self, on_line: OnLine | None = None) -> str:
+        body = bytearray()
+        line_at = 0
+        while (byte := self._byte()) != ETX:
+            body += byte
+            if on_line and byte == b"\n":
+                on_line(bytes(body[line_at:]))
+                line_at = len(body)
+            if len(body) > _LONGEST_BLOCK_BYTES:
+                raise InputError(f"{self.port}: the meter's answer has no end")
+        # A port reports a parity error as a NUL, and a pair of like errors passes the BCC.
+        if bcc(body + ETX + self._byte()) or b"\0" in body:
+            self._let_it_finish()
+            raise self._damaged()
+        if refused := re.fullmatch(rb"\(ERROR ([ -~]*)\)", body):
+            raise Refusal(refused[1].decode())
+        return body.decode()
+
+    def _block(self, start: bytes = STX, on_line: OnLine | None = None) -> str:
+        for _ in range(_MOST_NOISE_BYTES):
+            byte = self._byte()
+            if byte == start:
+                return self._rest_of_block(on_line)
+            if byte in (NAK, ETX):  # the meter did not understand, or the start was lost
+                break
+        self._let_it_finish()
+        raise self._damaged()
+
+    def read(self, data: str, on_line: OnLine | None = None, name: str = "R1") -> str:
+        """One try of a read command. `on_line` sees each line as it comes, before any check."""
+        self._send(_frame(name.encode() + STX + data.encode()))
+        return self._block(on_line=on_line)
+
+    def write(self, data: str) -> None:
+        """Returns only if the meter took it. After a LineError, it may have or may not.
+
+        An ACK has no checksum, and any block may hold that byte. It counts only if it stands alone.
+        """
         for _ in range(_TRIES):
-            try:
-                text = self._block()
-            except _BadChecksum as error:
-                self._send(frame if error.args[0] == NAK else NAK)
-                continue
-            if refused := re.fullmatch(r"\(ERROR ([ -~]*)\)", text):
-                raise Refusal(refused[1])
-            return text
-        raise self._bad_checksum()
+            self._send(_frame(b"W1" + STX + data.encode()))
+            answer = self._byte()
+            if answer == STX:
+                self._rest_of_block()
+                break
+            if answer not in (ACK, NAK) or not self._is_quiet():
+                self._let_it_finish()
+                break
+            if answer == ACK:
+                return
+        raise self._damaged()
 
     def command(self, name: str, data: str) -> str:
-        frame = _frame(name.encode() + STX + data.encode())
-        self._send(frame)
-        return self._answer(frame)
+        """The text of the answer, which is empty for a write."""
+        if name == "W1":
+            self.write(data)
+            return ""
+        for _ in range(_TRIES):
+            with suppress(Damaged):
+                return self.read(data, name=name)
+        raise self._damaged()
 
     def readout(self) -> str:
-        for _ in range(_TRIES):
-            self._sign_on(b"0")
-            with suppress(_BadChecksum):
+        for _ in range(_TRIES - 1):
+            self._sign_on(_READOUT)
+            with suppress(LineError):
                 return self._block()
-        raise self._bad_checksum()
+        self._sign_on(_READOUT)
+        return self._block()
+
+    def _challenge(self) -> str:
+        for _ in range(_TRIES):
+            try:
+                return self._block(SOH).partition("(")[2].rstrip(")")
+            except Damaged:
+                self._send(NAK)
+        raise self._damaged()
 
     @contextmanager
     def programming(self) -> Iterator[str]:
         """Yields the meter's challenge."""
-        self._sign_on(b"1")
+        self._sign_on(_PROGRAMMING)
         try:
-            yield self._answer(NAK).partition("(")[2].rstrip(")")
+            yield self._challenge()
         finally:
-            self._send(_frame(b"B0"))
+            with suppress(OSError):  # a meter that misses this leaves by itself
+                self._send(_frame(b"B0"))
+
+    def wait_for_rest(self) -> None:
+        """Until a meter that was lost in mid-exchange is sure to take a new sign-on."""
+        self._let_it_finish()
+        self._wait(_METER_PATIENCE_S)
 
 
 def _frame(body: bytes) -> bytes:

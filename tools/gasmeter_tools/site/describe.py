@@ -1,6 +1,15 @@
 """The meter's integer settings in the terms of a settings file, and in plain words."""
 
-from gasmeter.settings import CITY, METHODS, PLAIN, PRICING, RADIO_MODES, SETTINGS, Settings
+from gasmeter.settings import (
+    CITY,
+    METHODS,
+    PLAIN,
+    PRICING,
+    RADIO_MODES,
+    RADIO_OFF,
+    SETTINGS,
+    Settings,
+)
 
 from .cities import all_cities
 from .config import NUMBERS, PLACEMENTS
@@ -43,7 +52,28 @@ def _method_in_words(settings: Settings) -> str:
     }[METHODS[settings.method]]
 
 
-def settings_in_words(settings: Settings) -> list[str]:
+def _radio_in_words(settings: Settings, has_radio_key: bool) -> str:
+    if not has_radio_key:
+        return "Its radio is silent, as it has no radio key."
+    if settings.radio_mode == RADIO_OFF:
+        return "Its radio has a key, but is switched off."
+    return (
+        f"Its radio sends about every {settings.radio_interval_s} s in mode "
+        f"{RADIO_MODES[settings.radio_mode].upper()}, "
+        f"encrypted in security mode {settings.radio_security}."
+    )
+
+
+def _battery_in_words(settings: Settings, battery_days: int | None) -> str:
+    cell = f"of {settings.battery_mah} mAh" if settings.battery_mah else "as its board rates it"
+    if battery_days is None:
+        return "It gives no estimate of its battery's life."
+    return f"Its battery, {cell}, has an estimated {battery_days} days left."
+
+
+def settings_in_words(
+    settings: Settings, has_radio_key: bool, battery_days: int | None
+) -> list[str]:
     values = settings_table(settings)
     gas = "Compressibility is not corrected."
     if settings.density_e5:
@@ -64,4 +94,6 @@ def settings_in_words(settings: Settings) -> list[str]:
         f"If the sensor fails, the gas counts as {values['substitute_temperature_c']:g} °C.",
         f"Days and months close at {settings.day_start_hour:02}:00, {values['timezone']}.",
         f"Its M-Bus address is {settings.mbus_address}.",
+        _radio_in_words(settings, has_radio_key),
+        _battery_in_words(settings, battery_days),
     ]

@@ -1,0 +1,1 @@
+"""Installing a meter: its row and its keys, what would change, and making the change."""

@@ -1,0 +1,60 @@
+"""What `provision` prints: the changes that it would make, or what is now in force."""
+
+import click
+
+from ..link.remote import Status
+from ..site.describe import OPTIONAL, settings_in_words, settings_table
+from ..views.output import note, print_csv, print_json, print_record, print_table
+from .plan import Plan, local_time, seal_is_open
+
+
+def _finish(lines: list[str], output_format: str) -> None:
+    """Sentences would spoil JSON or CSV, so there they go to standard error."""
+    for line in lines:
+        (click.echo if output_format == "table" else note)(line)
+
+
+def _seal_in_words(status: Status) -> str:
+    if seal_is_open(status):
+        return "The seal is still open: close its switch, and fit the seal."
+    return "The seal is closed."
+
+
+def print_plan(plan: Plan, output_format: str) -> None:
+    changes = [change._asdict() for change in plan.changes()]
+    if output_format == "json":
+        print_json({"dry_run": True, "changes": changes, "seal_open": seal_is_open(plan.before)})
+    elif output_format == "csv":
+        print_csv(changes)
+    elif changes:
+        print_table(changes)
+    lines = [] if changes else ["The meter has these settings already."]
+    if plan.removes_radio_key:
+        lines.append("No radio_key is given, so the radio's key would be removed.")
+    if plan.needs_open_seal and not seal_is_open(plan.before):
+        lines.append("The meter would refuse this until its seal switch is open.")
+    lines.append("This was a dry run: nothing was changed, and the key was not tried.")
+    _finish([*lines, _seal_in_words(plan.before)], output_format)
+
+
+def print_result(plan: Plan, status: Status, output_format: str) -> None:
+    lines = []
+    if output_format == "table":
+        lines += settings_in_words(status.settings, status.has_radio_key, status.battery_days)
+        lines.append(f"Its clock reads {local_time(status)}.")
+    else:
+        table = settings_table(status.settings)
+        later = {key: table.pop(key) for key in OPTIONAL}  # the first columns keep their places
+        state = {
+            "has_radio_key": status.has_radio_key,
+            "battery_days": status.battery_days,
+            "seal_open": seal_is_open(status),
+        }
+        print_record(table | {"time": local_time(status)} | later | state, output_format)
+    if plan.changes_key:
+        lines.append("Its new key is in force, and has been tried.")
+    if plan.removes_radio_key:
+        lines.append("No radio_key was given, so the radio's key was removed.")
+    if plan.new_battery:
+        lines.append("The battery's account has started afresh.")
+    _finish([*lines, _seal_in_words(status)], output_format)

@@ -9,6 +9,7 @@ import click
 
 from gasmeter.version import VERSION
 
+from .commands.listing import FullSummaries
 from .errors import InputError
 
 COMMANDS = (
@@ -29,7 +30,7 @@ COMMANDS = (
 )
 
 
-class _Commands(click.Group):
+class _Commands(FullSummaries):
     """Imports only the command that runs, so that each starts quickly."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -56,6 +57,12 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(VERSION, prog_name="gasmeter")
 def main() -> None:
-    """Run, install, read and check a gas meter that converts to base conditions."""
+    """Run, install, read and check a gas meter that converts to base conditions.
+
+    \b
+    Examples:
+      gasmeter simulate examples/village_180m.csv --altitude 180
+      gasmeter provision --help
+    """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # results hold m³ and Cyrillic in any locale

@@ -15,7 +15,12 @@ from ..views.output import format_option, print_csv, print_json, print_pairs, pr
 )
 @format_option
 def build(board: str, output: Path | None, output_format: str) -> None:
-    """Compile the firmware for a board, and print the sizes."""
+    """Compile the firmware for a board, and print the sizes.
+
+    \b
+    Example:
+      gasmeter build nucleo_l476rg
+    """
     built = build_board(board)
     built.write(output or Path("build") / board)
     files = [{"file": name, "bytes": len(data)} for name, data in built.files.items()]

@@ -70,6 +70,14 @@ def decode(file: BinaryIO, config: Path, output_format: str) -> None:
     """Decrypt and check the meter's radio telegrams, from FILE or from standard input.
 
     A line is a telegram in hex, with or without a time before it, or a report of rtl_433 in JSON.
+
+    \b
+    Example, which first makes a key and some telegrams:
+      cp examples/meter.toml build/radio.toml
+      printf 'radio_key = "%s"\\n' $(openssl rand -hex 16) >> build/radio.toml
+      gasmeter simulate examples/one_day.csv --config build/radio.toml \\
+        --telegrams build/telegrams.txt
+      gasmeter decode build/telegrams.txt --config build/radio.toml
     """
     receiver = Receiver(config)
     results = receiver.receive(numbered_lines(file))

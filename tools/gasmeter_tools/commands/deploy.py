@@ -13,7 +13,12 @@ from .options import port_option
 @port_option
 @format_option
 def deploy(board: str, port: str, output_format: str) -> None:
-    """Compile the firmware for a board, and install it. All readings are kept."""
+    """Compile the firmware for a board, and install it. All readings are kept.
+
+    \b
+    Example, with a board on USB:
+      gasmeter deploy nucleo_l476rg --port /dev/ttyACM0
+    """
     build = build_board(board)
     deploy_build(board, build, port, note)
     print_record({"board": board, "checksum": build.checksum}, output_format)

@@ -16,6 +16,12 @@ from .options import ARCHIVES, IN_FILE, archive_option, html_option
 @html_option
 @format_option
 def dump(image: Path, archive: str | None, html: Path | None, output_format: str) -> None:
-    """Print the reading, and every archive and log, from a flash image, which stays as it is."""
+    """Print the reading, archives and logs in a flash image, which stays as it is.
+
+    \b
+    Example, which first makes an image:
+      gasmeter simulate examples/one_day.csv --altitude 180 --flash build/dump.bin
+      gasmeter dump build/dump.bin --archive days
+    """
     reading = read_image(image)
     show(reading, output_format, [archive] if archive else ARCHIVES, html, image.name)

@@ -26,7 +26,12 @@ def factor(
     city: str | None,
     output_format: str,
 ) -> None:
-    """Print the conversion factor, as the firmware computes it."""
+    """Print the conversion factor, as the firmware computes it.
+
+    \b
+    Example:
+      gasmeter factor --altitude 166 --month 1 --temperature -2.8
+    """
     settings = resolve(from_options(altitude, method, city)).settings
     if not COLDEST_C_E4 <= temperature * 1e4 <= HOTTEST_C_E4:
         raise InputError(f"--temperature: {temperature:g} is outside -40 to 70 °C")

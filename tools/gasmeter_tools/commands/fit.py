@@ -14,14 +14,20 @@ from ..site.config import Given, gather, resolve, warnings_for
 from ..tables import open_table
 from ..traces.air_pressure import Altitudes
 from ..views.output import Row, format_option, print_csv, print_json, print_pairs, print_table, warn
+from .listing import FullSummaries
 from .options import IN_FILE, altitude_option, config_option, station_altitude_option
 
 _EXTRA = ("numpy", "scipy", "pyaga8")
 
 
-@click.group()
+@click.group(cls=FullSummaries)
 def fit() -> None:
-    """Fit the models to your own data."""
+    """Fit the models to your own data.
+
+    \b
+    Example:
+      gasmeter fit site examples/monthly_means.csv --altitude 180
+    """
 
 
 def _print_data(summary: Row, key: str, rows: Sequence[Row], output_format: str) -> None:
@@ -68,6 +74,10 @@ def site(
 
     FILE is twelve monthly means (month, temperature_c, pressure_pa), a trace or a weather file.
     Given the altitude, it refuses sea-level pressure in place of station pressure.
+
+    \b
+    Example:
+      gasmeter fit site examples/monthly_means.csv --altitude 180
     """
     given = gather(config, altitude)
     (means, _, notes), given = _read_site(file, given, station_altitude, with_pressure=True)
@@ -155,6 +165,10 @@ def region(file: Path, output_format: str) -> None:
     """Fit fc and a to altitude, over several sites.
 
     FILE is a table with the columns altitude_m, fc and a, and optionally site.
+
+    \b
+    Example:
+      gasmeter fit region tools/gasmeter_tools/data/cities.csv
     """
     table = open_table(file, SITES)
     sites = sites_of(table)
@@ -188,6 +202,10 @@ def gas(file: Path | None, output_format: str) -> None:
     FILE is a table of points (pressure_mpa, temperature_c, density, hydrogen, and any of z, kappa
     and sound_speed_m_s), or of gas compositions, whose points GERG-2008 then gives. Without FILE,
     the ten published gases are used.
+
+    \b
+    Example:
+      gasmeter fit gas
     """
     try:
         from ..desk.refit import compare, read_points

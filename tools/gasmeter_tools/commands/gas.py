@@ -70,7 +70,12 @@ def gas(
     hydrogen: float | None,
     output_format: str,
 ) -> None:
-    """Print Z, the adiabatic index and the speed of sound of natural gas with hydrogen."""
+    """Print Z, the adiabatic index and the speed of sound of natural gas with hydrogen.
+
+    \b
+    Example:
+      gasmeter gas --pressure-mpa 0.5 --temperature 10 --density 0.526 --hydrogen 0.1
+    """
     _check("--pressure-mpa:", pressure_mpa, PRESSURE_MPA)
     _check("--temperature:", temperature, TEMPERATURE_C)
     _check("--hydrogen: the mole fraction", hydrogen or 0, HYDROGEN)

@@ -32,7 +32,12 @@ def serve(
     sealed: bool | None,
     output_format: str,
 ) -> None:
-    """Run the firmware as a virtual meter on 127.0.0.1, until Ctrl-C."""
+    """Run the firmware as a virtual meter on 127.0.0.1, until Ctrl-C.
+
+    \b
+    Example:
+      gasmeter serve --flash build/meter.bin --optical-port 6205
+    """
     with exclusive(flash):
         if not flash.exists():
             save_image(flash, blank_image())

@@ -65,6 +65,10 @@ def validate(
 
     Exits with 1 if a figure is off. A trace needs its pressure_pa column, and an altitude: from
     --altitude, from --config, or from a name like site_155m.csv.
+
+    \b
+    Example:
+      gasmeter validate examples/village_180m.csv
     """
     given = gather(config, altitude, city=city)
     given.pop("method", None)  # all are scored, and any but `city` would drop the city's pair

@@ -8,6 +8,7 @@ from .sensing.clock import NEVER_SET_S
 from .storage.chip import Chip
 from .storage.events import EventLog
 from .storage.labels import FORMAT_VERSION, inspect
+from .storage.settling import settle_events
 
 if False:
     from .seam import Board
@@ -33,5 +34,5 @@ def log_exception(board: "Board", error: BaseException) -> None:
     if inspect(chip) == FORMAT_VERSION:  # an upgrade keeps its own data where events will go
         detail = _line(error) << flags.EXCEPTION_KIND_BITS | kind
         events = EventLog(chip)
-        events.settle()
+        settle_events(events)
         events.append(flags.EXCEPTION, board.rtc.read_s() or NEVER_SET_S, detail)

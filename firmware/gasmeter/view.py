@@ -46,6 +46,9 @@ class View:
 
         return gather(self._meter, self.temperature_c_e2())
 
+    def has_key(self) -> bool:
+        return any(self._ledger.state.key)
+
     def unsealed(self) -> bool:
         return self._meter.board.switches.unsealed()
 

@@ -7,7 +7,8 @@ from ..storage import sectors
 from ..storage.chip import Chip
 from ..storage.labels import FORMAT_VERSION, inspect, write_label
 from ..storage.records import CHECKPOINT, INTERVAL, Totals, since
-from ..storage.ring import first, settle_archive
+from ..storage.ring import first
+from ..storage.settling import pass_over, resume, settle, settle_archive, settle_events
 from ..storage.store import Store
 from ..storage.twins import mend, merged, mirror
 from .closing import begin
@@ -41,12 +42,12 @@ def _settle(store: Store) -> bool:
     write_label(store.chip, sectors.LABEL_COPY)
     for ring in store.archives:
         settle_archive(ring)
-    store.events.settle()
+    settle_events(store.events)
     for near, far in (store.changes, store.periods):
         mend(near, far)
         mend(far, near)
     # A torn checkpoint is not voided, as a cut could tear that too. A new one will outrank it.
-    return all([ring.settle() for ring in store.checkpoints])
+    return all([settle(ring) for ring in store.checkpoints])
 
 
 class Opening:
@@ -65,7 +66,7 @@ class Opening:
         if saved and not self._torn:
             mirror(store.checkpoints, saved)
             ledger.publish()
-        store.journal.resume(ledger.state.journal_position)
+        resume(store.journal, ledger.state.journal_position)
         ledger.replay(store.journal)
 
     def recover(self) -> None:
@@ -86,7 +87,7 @@ class Opening:
             store.journal.blame(store.journal.head + 1)
         # The journal's last entry may be weak, and the next start may not find it.
         uncertain = ledger.new or ledger.backlog() or self._torn
-        store.journal.pass_over()
+        pass_over(store.journal)
         # In a boot loop the checkpoint waits until there is something to book, to spare the flash.
         if uncertain or store.events.has_room(flags.RESET, state.time_s):
             ledger.save()

@@ -8,7 +8,8 @@ from ..storage import format1, records, sectors
 from ..storage.journal import ENTRY_BYTES
 from ..storage.labels import FORMAT_VERSION, version_in, write_label
 from ..storage.mover import Mover, forget
-from ..storage.ring import Ring, first, settle_archive
+from ..storage.ring import Ring, first
+from ..storage.settling import settle_archive
 from ..storage.store import ring_of
 from ..storage.twins import merged
 from .ledger import Ledger

@@ -45,15 +45,15 @@ class Writes:
         self._clock_step_s: "int | None" = None
         self._needs_altitude = bool(view.alarms() >> NO_SETTINGS & 1)
 
-    def write(self, address: str, value: str) -> None:
+    def write(self, address: str, value: str) -> bool:
+        """True if that was staged, and False if it was the commit."""
         transcript = self._transcript
-        self._transcript = ""  # any refusal, and any commit, spends the challenge
-        if not 0 < len(transcript) < _LONGEST_TRANSCRIPT:
+        if len(transcript) >= _LONGEST_TRANSCRIPT:
             raise ValueError("spent")
         if address == COMMIT:
             _refuse(self._commands.verify(_from_hex(value, KEY_BYTES), transcript))
             self._commit()
-            return
+            return False
         if address == CLOCK:
             self._clock_step_s = parse_stamp(value) - self._view.now_s()
         elif address == KEY:
@@ -68,6 +68,7 @@ class Writes:
         else:
             self._stage_setting(address, value)
         self._transcript = "%s%s(%s)" % (transcript, address, value)
+        return True
 
     def _stage_setting(self, address: str, value: str) -> None:
         for number, name in enumerate(NAMES):
@@ -84,7 +85,7 @@ class Writes:
     def _commit(self) -> None:
         view = self._view
         settings = Settings(*self._values)
-        has_key = view.status().has_key
+        has_key = view.has_key()
         if not has_key and not view.unsealed():
             raise ValueError("sealed")  # with no key, anybody can sign
         _refuse(view.objection(settings))

@@ -8,6 +8,9 @@ import struct
 from .. import const
 from .aes import BLOCK_BYTES, Aes
 
+if False:
+    from ..settings import Settings
+
 # The C field.
 PERIODIC = const(0x44)  # SND_NR
 INSTALLATION = const(0x46)  # SND_IR
@@ -123,3 +126,20 @@ def on_air(telegram: bytes, mode: int) -> bytearray:
     postamble = _POSTAMBLE_AFTER_ONE if latest & 1 else _POSTAMBLE_AFTER_ZERO
     chips.append((latest << 8 | postamble) >> waiting & 0xFF)
     return chips
+
+
+def signal(
+    key: bytes,
+    address: bytes,
+    control: int,
+    access_number: int,
+    status: int,
+    records: bytes,
+    settings: "Settings",
+    counter: int,
+) -> "tuple[bytearray, int]":
+    """The chips of one telegram in the modes that the settings name, and their deviation in Hz."""
+    security = settings.radio_security
+    sealed = telegram(Aes(key), address, control, access_number, status, records, security, counter)
+    deviation_hz = T1_DEVIATION_HZ if settings.radio_mode == T1 else C1_DEVIATION_HZ
+    return on_air(sealed, settings.radio_mode), deviation_hz

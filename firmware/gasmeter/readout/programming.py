@@ -56,20 +56,29 @@ def _obey(view: "View", write: "Callable[[str, str], None]", frame: bytes) -> "T
 
 
 class _Visit:
-    """Writing is loaded only if the client writes, since an archive needs the room."""
+    """Writing is loaded only while the client writes, since reading needs the room."""
 
     def __init__(self, view: "View", commands: "Commands") -> None:
         self._view = view
         self._commands = commands
-        self._write: "Callable[[str, str], None] | None" = None
+        self._write: "Callable[[str, str], bool] | None" = None
         self.challenge = commands.challenge()
 
     def write(self, address: str, value: str) -> None:
-        if not self._write:
+        """A commit spends the challenge, and so does any refusal."""
+        write = self._write
+        challenge = self.challenge
+        self._write = None
+        self.challenge = ""
+        if not challenge:
+            raise ValueError("spent")
+        if not write:
             from .access import Writes
 
-            self._write = Writes(self._view, self._commands, self.challenge).write
-        self._write(address, value)
+            write = Writes(self._view, self._commands, challenge).write
+        if write(address, value):
+            self._write = write
+            self.challenge = challenge
 
 
 def program(view: "View", commands: "Commands") -> "Generator[bytes | int | None, int, bytes]":

@@ -2,8 +2,8 @@
 
 from .. import const, flags
 from ..books.battery import telegram_uc
-from . import mbus_records, oms
-from .aes import Aes
+from . import mbus_records
+from .oms import INSTALLATION, PERIODIC
 from .turns import IDLE_MS, LONG_PRESS
 
 if False:
@@ -46,7 +46,7 @@ class Radio:
             self._due_s = now_s + _FIRST_WAIT_S
             self._on = True
         if now_s >= self._due_s:
-            self._send(oms.PERIODIC)
+            self._send(PERIODIC)
             steps = _spacing(interval_s, self._access_number) + self._spare_steps
             self._due_s += steps // _SPACING_STEPS
             self._spare_steps = steps % _SPACING_STEPS
@@ -60,7 +60,7 @@ class Radio:
         if not self._announcements:
             return IDLE_MS // 1000
         if not 0 < self._announce_s - now_s <= _INSTALLATION_GAP_S:
-            self._send(oms.INSTALLATION)
+            self._send(INSTALLATION)
             self._announcements -= 1
             self._announce_s = now_s + _INSTALLATION_GAP_S
         return self._announce_s - now_s
@@ -88,17 +88,17 @@ class Radio:
         settings = view.settings()
         self.spent_uc += telegram_uc(settings.radio_security)
         counter = self._key.take_counter()
+        records = self._records()
         address = mbus_records.MAKER + mbus_records.serial_number(view)
-        telegram = oms.telegram(
-            Aes(self._key.value()),
+        from .oms import signal
+
+        return signal(
+            self._key.value(),
             address + mbus_records.VERSION_AND_MEDIUM,
             control,
-            self._access_number if control == oms.PERIODIC else counter & 0xFF,
+            self._access_number if control == PERIODIC else counter & 0xFF,
             mbus_records.status_byte(view.alarms()),
-            self._records(),
-            settings.radio_security,
+            records,
+            settings,
             counter,
         )
-        t1 = settings.radio_mode == oms.T1
-        deviation_hz = oms.T1_DEVIATION_HZ if t1 else oms.C1_DEVIATION_HZ
-        return oms.on_air(telegram, settings.radio_mode), deviation_hz

@@ -10,7 +10,7 @@ from . import sectors
 from .chip import CRC_BYTES
 from .layout import Record
 from .records import EVENT
-from .ring import Ring, settle_archive
+from .ring import Ring
 
 if False:
     from collections.abc import Iterator
@@ -21,12 +21,12 @@ KIND_BITS = const(8)  # the low end of `number_and_kind`
 
 _SECTORS_A_RING = const(3)
 _FIRST_RINGS = sectors.EVENTS.sectors // _SECTORS_A_RING
-_RINGS = _FIRST_RINGS + sectors.LATER_EVENTS.sectors // _SECTORS_A_RING
+RINGS = _FIRST_RINGS + sectors.LATER_EVENTS.sectors // _SECTORS_A_RING
 _EVENTS_A_DAY = const(20)  # of one kind; bounds the wear of a boot loop or a chattering switch
 _EXHAUSTED = const(1 << 24)  # above every number
 
 
-def _number(record: bytes) -> int:
+def number_of(record: bytes) -> int:
     return int(EVENT.unpack(record).number_and_kind >> KIND_BITS)
 
 
@@ -35,22 +35,13 @@ class EventLog:
 
     def __init__(self, chip: "Chip") -> None:
         self._chip = chip
-        self._number = 0
-
-    def settle(self) -> None:
-        """At a start: settle each ring, and find the number to go on from."""
-        latest = b""
-        for index in range(_RINGS):
-            ring = self.ring(index)
-            settle_archive(ring)
-            latest = max(latest, ring.last())
-        self._number = _number(latest) if latest else 0
+        self.number = 0  # of the latest event, once a start has settled the log
 
     def ring(self, kind: int) -> Ring:
         if kind < _FIRST_RINGS:
             first = sectors.EVENTS.first + _SECTORS_A_RING * kind
         else:
-            later = min(kind, _RINGS - 1) - _FIRST_RINGS
+            later = min(kind, RINGS - 1) - _FIRST_RINGS
             first = sectors.LATER_EVENTS.first + _SECTORS_A_RING * later
         return Ring(self._chip, sectors.Area(first, _SECTORS_A_RING), EVENT.size_bytes + CRC_BYTES)
 
@@ -67,16 +58,16 @@ class EventLog:
         """False if it was not stored."""
         if not self.has_room(kind, time_s):
             return False
-        self._number += 1
-        number_and_kind = self._number << KIND_BITS | kind
+        self.number += 1
+        number_and_kind = self.number << KIND_BITS | kind
         event = Record(number_and_kind=number_and_kind, time_s=time_s, detail=detail)
         return self.ring(kind).append(EVENT.pack(event))
 
 
 def in_order(log: EventLog) -> "Iterator[bytes]":
     """Oldest first. Of each ring it holds only a position, and the number of the event there."""
-    positions = [0] * _RINGS
-    numbers = [0] * _RINGS  # of the next event; 0 is not known yet
+    positions = [0] * RINGS
+    numbers = [0] * RINGS  # of the next event; 0 is not known yet
     while min(numbers) != _EXHAUSTED:
         kind = numbers.index(min(numbers))
         ring = log.ring(kind)
@@ -85,8 +76,8 @@ def in_order(log: EventLog) -> "Iterator[bytes]":
             if not record:
                 numbers[kind] = _EXHAUSTED
                 break
-            if _number(record) == numbers[kind]:
+            if number_of(record) == numbers[kind]:
                 yield record
                 positions[kind] = position
             else:
-                numbers[kind] = _number(record)
+                numbers[kind] = number_of(record)

@@ -11,7 +11,8 @@ from .. import const
 from . import sectors
 from .chip import CRC_BYTES, SECTOR_BYTES, with_crc, without_crc
 from .layout import Layout, Record, field
-from .ring import HEADER, HEADER_BYTES, NO_HEADER, Ring, settle_archive
+from .ring import HEADER, HEADER_BYTES, NO_HEADER, Ring
+from .settling import sectors_in_use, settle_archive
 
 if False:
     from collections.abc import Callable
@@ -69,7 +70,7 @@ class Mover:
         """One stage. The sizes are those of the payloads."""
         progress = self.progress
         if not progress.begun:
-            places = Ring(self._chip, old, old_size + CRC_BYTES).sectors_in_use()
+            places = sectors_in_use(Ring(self._chip, old, old_size + CRC_BYTES))
             progress.places = bytes(places) + bytes(_MOST_OLD_SECTORS - len(places))
             progress.slot = progress.sequence = 0
             progress.begun = 1

@@ -8,6 +8,7 @@ import pytest
 from airwaves import rtl_433_hears
 from harness import DAY, HOUR, SOAK, Bench, events
 
+from gasmeter.storage.settling import sectors_in_use
 from gasmeter_tools.link.air import telegram_of_chips
 from gasmeter_tools.shipping.device import board_names
 from gasmeter_tools.virtual.world import Dice, PowerCut
@@ -170,7 +171,7 @@ def test_no_counter_repeats_whichever_sectors_are_lost(lost):
         bench.boot()
         bench.run(65)
     if lost == "heads":
-        heads = [ring.sectors_in_use()[-1] for ring in bench.ledger.store.checkpoints]
+        heads = [sectors_in_use(ring)[-1] for ring in bench.ledger.store.checkpoints]
         lost = [bound for head in heads for bound in (head, head + 1)]
     for first, end in zip(lost[::2], lost[1::2], strict=True):
         bench.flash.memory[first * SECTOR : end * SECTOR] = bytes((end - first) * SECTOR)

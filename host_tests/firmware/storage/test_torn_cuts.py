@@ -10,6 +10,7 @@ from gasmeter import flags
 from gasmeter.books.archives import archive
 from gasmeter.books.changes import revise
 from gasmeter.storage.records import INTERVAL, PERIOD, RUNNING
+from gasmeter.storage.settling import sectors_in_use
 from gasmeter_tools.virtual.world import PowerCut
 
 CUTS_A_LIFE = 2500 if SOAK else 250
@@ -125,4 +126,4 @@ def test_a_sector_is_disowned_before_an_erase_can_spoil_it():
         cells.cut_in = 2  # the header's zeros, and then the erase
         with pytest.raises(PowerCut):
             ring.append(bytes(4))
-        assert start(cells, 0)[0].store.counter.sectors_in_use() == [141]
+        assert sectors_in_use(start(cells, 0)[0].store.counter) == [141]

@@ -54,7 +54,7 @@ class View:
 
     def objection(self, settings: "Settings") -> str:
         """Why the meter would not take these settings now, or ""."""
-        from .books.changes import objection
+        from .books.objections import objection
 
         return objection(self._ledger, settings, self.unsealed())
 

@@ -1,10 +1,9 @@
-"""Changes of the settings and the clock: which the books accept, and how they take effect."""
+"""Changes of the settings and the clock: how they take effect in the books."""
 
 from .. import const, flags
-from ..settings import CALENDAR, METROLOGICAL, NAMES, PRICING, first_invalid, grade_of_change
+from ..settings import CALENDAR, PRICING, grade_of_change
 from ..storage import sectors
-from ..storage.records import CHANGE, FINAL, PERIOD, SPLIT
-from ..storage.twins import merged
+from ..storage.records import SPLIT
 from .closing import NO_JUMP, begin, has_gas, open_period
 
 if False:
@@ -20,32 +19,6 @@ def log_is_full(ledger: "Ledger") -> bool:
     # A ring whose last sector is open has had too many bad sectors to promise room.
     on_last_sector = [ring.head >= sectors.CHANGES.sectors - 1 for ring in ledger.store.changes]
     return ledger.state.revision >= _MOST_CHANGES or all(on_last_sector)
-
-
-def _least_opening_l(ledger: "Ledger") -> int:
-    """The opening reading on which the last month closed. Until then, a slip can be put right."""
-    for packed in merged(ledger.store.periods, True):
-        period = PERIOD.unpack(packed)
-        if period.state == FINAL:
-            for change in map(CHANGE.unpack, merged(ledger.store.changes, True)):
-                if change.revision <= period.revision:
-                    return int(change.settings.opening_l)
-            break
-    return 0
-
-
-def objection(ledger: "Ledger", settings: "Settings", unsealed: bool) -> str:
-    """Why these settings cannot be put in force, as docs/readout.md words it, or ""."""
-    old = ledger.state.settings
-    if grade_of_change(old, settings) >= METROLOGICAL:
-        if not unsealed:
-            return "sealed"
-        if log_is_full(ledger):
-            return "full"
-    if settings.opening_l < old.opening_l and settings.opening_l < _least_opening_l(ledger):
-        return "lower"
-    invalid = first_invalid(settings)
-    return "setting %d" % NAMES.index(invalid) if invalid else ""
 
 
 def revise(

@@ -7,7 +7,7 @@ so that the old firmware refuses the chip from then on. The near one changes las
 from ..storage import format1, records, sectors
 from ..storage.journal import ENTRY_BYTES
 from ..storage.labels import FORMAT_VERSION, version_in, write_label
-from ..storage.mover import Mover, forget
+from ..storage.progress import Progress, forget
 from ..storage.ring import Ring, first
 from ..storage.settling import settle_archive
 from ..storage.store import ring_of
@@ -15,6 +15,7 @@ from ..storage.twins import merged
 from .ledger import Ledger
 
 if False:
+    from ..settings import Settings
     from ..storage.chip import Chip
     from ..storage.layout import Layout, Record
     from ..storage.sectors import Area
@@ -72,10 +73,10 @@ def _fold_journal(chip: "Chip") -> None:
 
 
 class _Conversion:
-    def __init__(self, old: "Layout", new: "Layout", state: "Record") -> None:
+    def __init__(self, old: "Layout", new: "Layout", settings: "Settings") -> None:
         self._old = old
         self._new = new
-        self._settings = state.settings
+        self._settings = settings
 
     def convert(self, packed: bytes) -> bytes:
         record = self._old.unpack(packed)
@@ -87,15 +88,18 @@ class _Conversion:
 
 
 def _convert_all(chip: "Chip") -> None:
-    mover = Mover(chip, _SPARE)
-    if not mover.progress.stage:
+    progress = Progress(chip)
+    if not progress.now.stage:
         _fold_journal(chip)
-        mover.finish_stage()
+        progress.finish_stage()
     _forget_area(chip, sectors.CHECKPOINTS)  # the ledger's start copies the new one here
     saved = ring_of(chip, sectors.CHECKPOINTS_COPY, records.CHECKPOINT).last()
-    state = records.CHECKPOINT.unpack(saved)
-    for old_area, old, new_area, new in _RINGS[mover.progress.stage - 1 :]:
-        convert = _Conversion(old, new, state).convert
+    settings = records.CHECKPOINT.unpack(saved).settings
+    from ..storage.mover import Mover
+
+    mover = Mover(chip, progress, _SPARE)
+    for old_area, old, new_area, new in _RINGS[progress.now.stage - 1 :]:
+        convert = _Conversion(old, new, settings).convert
         mover.move(old_area, old.size_bytes, new_area, new.size_bytes, convert)
     forget(chip, _SPARE)
 

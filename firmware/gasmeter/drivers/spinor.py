@@ -94,11 +94,12 @@ class SpiNor:
         if not self._reads:
             self._feed()  # checking a new chip takes longer than the watchdog allows
 
-    def program(self, address: int, data: "bytes | bytearray") -> None:
+    def program(self, address: int, data: "bytes | bytearray | memoryview") -> None:
         room = _PAGE_BYTES - address % _PAGE_BYTES
         if len(data) > room:  # a page wraps round. Journal entries never cross one.
-            self.program(address, data[:room])
-            self.program(address + room, data[room:])
+            view = memoryview(data)
+            self.program(address, view[:room])
+            self.program(address + room, view[room:])
             return
         self._begin(_PAGE_PROGRAM, address)
         self._send(data)

@@ -2,18 +2,12 @@
 
 from .. import const
 from . import mbus_records
+from .mbus_frames import LONG_START, STOP
 
 if False:
-    from collections.abc import Generator
-
-    from ..seam import Talk
     from ..storage.layout import Record
     from ..view import View
-    from .port import Port
 
-_SHORT_START = const(0x10)
-_LONG_START = const(0x68)
-_STOP = const(0x16)
 _ACKNOWLEDGE = b"\xe5"
 
 # The control field.
@@ -36,35 +30,10 @@ _VARIABLE_DATA = const(0x72)
 
 _NO_ENCRYPTION = b"\0\0"
 _SERIAL_BYTES = const(4)
-_SHORT_BODY_BYTES = const(2)  # control and address
-_KEPT_BYTES = const(12)  # one more than a selection, the longest frame that we act on
-_LONGEST_FRAME_BYTES = const(261)
 _MOST_RECORD_BYTES = const(240)
 _MORE_FOLLOWS = b"\x1f"
 _FOLLOW_UP_S = const(4)  # a master that flips FCB later than this wants a new reading
 _PAST_MONTHS = const(10)  # as many as fit
-_REACTION_MS = const(10)  # 11 bit times at least
-_PATIENCE_MS = const(50)
-
-
-def _receive() -> "Generator[None, int, bytes]":
-    """Control, address, and the start of the data. b"" for anything but a sound frame."""
-    start = yield None
-    length = _SHORT_BODY_BYTES
-    if start == _LONG_START:
-        length = yield None
-        if (yield None) != length or (yield None) != start:
-            return b""
-    elif start != _SHORT_START:
-        return b""
-    body = bytearray()
-    check = 0
-    for _ in range(length):
-        byte = yield None
-        check += byte
-        if len(body) < _KEPT_BYTES:
-            body.append(byte)
-    return bytes(body) if (yield None) == check & 0xFF and (yield None) == _STOP else b""
 
 
 def _matches(pattern: bytes, identity: bytes) -> bool:
@@ -77,7 +46,7 @@ def _matches(pattern: bytes, identity: bytes) -> bool:
 
 
 class Slave:
-    """It lasts for one exchange. What the next must know is in `link`."""
+    """It lasts for one answer. What the next must know is in `link`."""
 
     def __init__(self, view: "View", link: "Record") -> None:
         self._view = view
@@ -113,10 +82,10 @@ class Slave:
         body = bytes((_RSP_UD, view.settings().mbus_address, _VARIABLE_DATA)) + self._identity()
         body += bytes((self._link.accesses, mbus_records.status_byte(view.alarms())))
         body += _NO_ENCRYPTION + records
-        head = bytes((_LONG_START, len(body), len(body), _LONG_START))
-        return head + body + bytes((sum(body) & 0xFF, _STOP))
+        head = bytes((LONG_START, len(body), len(body), LONG_START))
+        return head + body + bytes((sum(body) & 0xFF, STOP))
 
-    def _answer(self, whole_control: int, address: int, data: bytes) -> bytes:
+    def answer(self, whole_control: int, address: int, data: bytes) -> bytes:
         control = whole_control & ~(_FCB | _FCV)
         if address == _SELECTED and control == _SND_UD and data.startswith(_SELECTION):
             self._link.selected = _matches(data[len(_SELECTION) :], self._identity())
@@ -130,15 +99,3 @@ class Slave:
         self._link.follow_up = None
         reset = control == _SND_UD and data.startswith(_APPLICATION_RESET)
         return _ACKNOWLEDGE if reset or control in (_SND_NKE, _REQ_UD1) else b""
-
-    def talk(self, port: "Port") -> "Talk":
-        port.patience_ms = _PATIENCE_MS
-        port.slice_bytes = _LONGEST_FRAME_BYTES  # a telegram may have no gaps in it
-        frame = b""
-        while len(frame) < _SHORT_BODY_BYTES:
-            frame = yield from _receive()
-        control, address, *data = frame
-        answer = self._answer(control, address, bytes(data))
-        if answer:
-            yield _REACTION_MS
-            yield answer

@@ -8,56 +8,28 @@ a restart repeats at most that step, whose sources are still whole.
 import struct
 
 from .. import const
-from . import sectors
 from .chip import CRC_BYTES, SECTOR_BYTES, with_crc, without_crc
-from .layout import Layout, Record, field
+from .progress import MOST_OLD_SECTORS, forget
 from .ring import HEADER, HEADER_BYTES, NO_HEADER, Ring
-from .settling import sectors_in_use, settle_archive
+from .settling import sectors_in_use
 
 if False:
     from collections.abc import Callable
 
     from .chip import Chip
+    from .progress import Progress
     from .sectors import Area
 
-_MOST_OLD_SECTORS = const(80)
 _COPY_BYTES = const(256)
 _GONE = const(0)  # in `places`: that old sector is used up, or was lost
 
-PROGRESS = Layout(
-    field("stage", "I"),  # how many stages are done
-    field("begun", "B"),  # 1 once the fields below describe this stage
-    field("slot", "H"),  # of the first old sector that is not gone: the next to convert
-    field("sequence", "H"),  # of the next new sector
-    field("places", "%ds" % _MOST_OLD_SECTORS),  # where each old sector is now, oldest first
-    make=Record,
-)
-
-
-def forget(chip: "Chip", numbers: "range") -> None:
-    """Spoil these sectors' headers, so that no ring takes them for its own."""
-    for number in numbers:
-        chip.program(number * SECTOR_BYTES, NO_HEADER)
-
 
 class Mover:
-    def __init__(self, chip: "Chip", spare: "range") -> None:
+    def __init__(self, chip: "Chip", log: "Progress", spare: "range") -> None:
         """`spare` are the sectors that hold nothing until the upgrade is over."""
         self._chip = chip
+        self._log = log
         self._spare = list(spare)
-        self._log = Ring(chip, sectors.UPGRADE, PROGRESS.size_bytes + CRC_BYTES)
-        settle_archive(self._log)
-        self.progress: Record = PROGRESS.unpack(self._log.last())
-        self._note()  # whatever weak record came before, this one stands
-
-    def _note(self) -> None:
-        if not self._log.append(PROGRESS.pack(self.progress)):
-            raise OSError("upgrade")
-
-    def finish_stage(self) -> None:
-        self.progress.stage += 1
-        self.progress.begun = 0
-        self._note()
 
     def move(
         self,
@@ -68,13 +40,13 @@ class Mover:
         convert: "Callable[[bytes], bytes]",
     ) -> None:
         """One stage. The sizes are those of the payloads."""
-        progress = self.progress
+        progress = self._log.now
         if not progress.begun:
             places = sectors_in_use(Ring(self._chip, old, old_size + CRC_BYTES))
-            progress.places = bytes(places) + bytes(_MOST_OLD_SECTORS - len(places))
+            progress.places = bytes(places) + bytes(MOST_OLD_SECTORS - len(places))
             progress.slot = progress.sequence = 0
             progress.begun = 1
-            self._note()
+            self._log.note()
         end = new.first + new.sectors
         while any(progress.places):
             target = new.first + progress.sequence % new.sectors
@@ -85,16 +57,16 @@ class Mover:
             else:
                 self._fill(target, old_size + CRC_BYTES, size + CRC_BYTES, convert)
                 progress.sequence += 1
-            self._note()
+            self._log.note()
         forget(self._chip, range(new.first + progress.sequence, end))
-        self.finish_stage()
+        self._log.finish_stage()
 
     def _evacuate(self, source: int, candidates: "list[int]") -> None:
-        places = list(self.progress.places)
+        places = list(self._log.now.places)
         for target in candidates:
             if target not in places and self._copy(source * SECTOR_BYTES, target * SECTOR_BYTES):
                 places[places.index(source)] = target
-                self.progress.places = bytes(places)
+                self._log.now.places = bytes(places)
                 return
         raise OSError("upgrade")
 
@@ -112,7 +84,7 @@ class Mover:
     ) -> None:
         """If the sector fails, the progress stays as it was, and the next gets its records."""
         chip = self._chip
-        progress = self.progress
+        progress = self._log.now
         places = bytearray(progress.places)
         slot = progress.slot
         start = target * SECTOR_BYTES

@@ -14,8 +14,8 @@ from pathlib import Path
 from shutil import copytree, ignore_patterns, which
 from typing import Any
 
-from gasmeter.books.changes import objection
 from gasmeter.books.ledger import Ledger
+from gasmeter.books.objections import objection
 from gasmeter.settings import Settings
 
 from ..errors import InputError

@@ -52,7 +52,7 @@ class Nor:
     def write(self, data: "bytes | bytearray") -> None:
         if not self._selected:
             raise Refused("SPI bytes with no chip selected")
-        self._sent += data
+        self._sent += bytes(data)
         self.bus_bytes += len(data)
 
     def readinto(self, buffer: bytearray) -> None:

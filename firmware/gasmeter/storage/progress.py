@@ -1,0 +1,48 @@
+"""How far an upgrade of the format has come, kept in flash so that a restart can go on with it."""
+
+from .. import const
+from . import sectors
+from .chip import SECTOR_BYTES
+from .layout import Layout, Record, field
+from .ring import NO_HEADER
+from .settling import settle_archive
+from .store import ring_of
+
+if False:
+    from .chip import Chip
+
+MOST_OLD_SECTORS = const(80)
+
+PROGRESS = Layout(
+    field("stage", "I"),  # how many stages are done
+    field("begun", "B"),  # 1 once the fields below describe this stage
+    field("slot", "H"),  # of the first old sector that is not gone: the next to convert
+    field("sequence", "H"),  # of the next new sector
+    field("places", "%ds" % MOST_OLD_SECTORS),  # where each old sector is now, oldest first
+    make=Record,
+)
+
+
+def forget(chip: "Chip", numbers: "range") -> None:
+    """Spoil these sectors' headers, so that no ring takes them for its own."""
+    for number in numbers:
+        chip.program(number * SECTOR_BYTES, NO_HEADER)
+
+
+class Progress:
+    """`now` has the fields of PROGRESS. What is changed in it counts once it is noted."""
+
+    def __init__(self, chip: "Chip") -> None:
+        self._log = ring_of(chip, sectors.UPGRADE, PROGRESS)
+        settle_archive(self._log)
+        self.now: Record = PROGRESS.unpack(self._log.last())
+        self.note()  # whatever weak record came before, this one stands
+
+    def note(self) -> None:
+        if not self._log.append(PROGRESS.pack(self.now)):
+            raise OSError("upgrade")
+
+    def finish_stage(self) -> None:
+        self.now.stage += 1
+        self.now.begun = 0
+        self.note()

@@ -22,12 +22,17 @@ _MOST = {
     "flash_bytes_per_pulse": 12,
     "erases_per_1000_pulses": 3,
     "heap_bytes_per_pulse": 0,
-    "live_heap_kib": 48,
     "cpu_per_pulse_vs_baseline": 0.33,
     "worst_sector_erases_20y": 2000,
     "boot_read_kib": 32,
 }
-_LEAST_BATTERY_YEARS = 20
+_LEAST = {
+    "stock_heap_free_bytes": 10 * 1024,
+    "battery_years": 20,
+    "battery_years_with_radio": 20,
+    "battery_years_with_radio_at_twice_the_sleep": 20,
+}
+_ESTIMATES = tuple(_LEAST)
 
 
 def _against_baseline(folder: Path) -> tuple[float, dict[str, float]]:
@@ -52,33 +57,28 @@ def _measure(folder: Path) -> dict[str, Any]:
         live_bytes = heap.live_bytes(folder) if has_32_bit() else None
         allocated = heap.bytes_per_pulse(folder, _LOCKED_PULSES) if live_bytes else None
         life = future.result()
-    years = {
-        name: round(energy.battery_years(year, mah), 1) for name, mah in energy.CELLS_MAH.items()
-    }
+    with_radio = energy.Conditions(radio_interval_s=energy.OMS_INTERVAL_S)
+    sleepless = with_radio._replace(sleep_na=2 * with_radio.sleep_na)
     return {
         "flash_bytes_per_pulse": round(year.programmed_bytes / year.pulses, 2),
         "erases_per_1000_pulses": round(year.erases * 1000 / year.pulses, 2),
         "heap_bytes_per_pulse": allocated,
-        "live_heap_kib": round(sum(live_bytes.values()) / 1024, 1) if live_bytes else None,
+        "stock_heap_free_bytes": heap.free_on_stock_image(live_bytes) if live_bytes else None,
         "cpu_per_pulse_vs_baseline": round(cpu_ratio, 2),
         "worst_sector_erases_20y": life.worst_sector_erases,
         "boot_read_kib": round(life.boot_read_bytes[20] / 1024, 1),
-        "battery_years": years["AA"],
+        "battery_years": energy.battery_years(year, energy.Conditions()),
+        "battery_years_with_radio": energy.battery_years(year, with_radio),
+        "battery_years_with_radio_at_twice_the_sleep": energy.battery_years(year, sleepless),
         "battery_years_is_an_estimate": True,
-        "battery_years_by_cell": years,
+        "battery_years_by_use": energy.lives(year),
         "boot_read_bytes_by_age": life.boot_read_bytes,
         "live_heap_bytes": live_bytes,
         "baseline": baseline,
         "year": year._asdict(),
         "energy": [
-            {
-                "term": term.name,
-                "seconds_a_year": round(term.seconds),
-                "current_ma": round(term.current_ma, 6),
-                "mah_a_year": round(term.mah(), 2),
-                "basis": term.basis,
-            }
-            for term in energy.terms(year)
+            {"term": term.name, "mah_a_year": round(term.mah, 1), "basis": term.basis}
+            for term in energy.terms(year, with_radio)
         ],
     }
 
@@ -87,13 +87,13 @@ def _verdicts(results: dict[str, Any]) -> list[dict[str, object]]:
     holds = {key: results[key] is not None and results[key] <= most for key, most in _MOST.items()}
     boots = results["boot_read_bytes_by_age"]
     holds["boot_read_kib"] &= boots[20] <= boots[2]
-    holds["battery_years"] = results["battery_years"] >= _LEAST_BATTERY_YEARS
+    holds |= {key: (results[key] or 0) >= least for key, least in _LEAST.items()}
     return [
         {
-            "key": key + " (an estimate)" * (key == "battery_years"),
+            "key": key + " (an estimate)" * (key in _ESTIMATES),
             "ours": "needs Node.js" if results[key] is None else results[key],
             "baseline": results["baseline"].get(key),
-            "target": f"<= {_MOST[key]}" if key in _MOST else f">= {_LEAST_BATTERY_YEARS}",
+            "target": f"<= {_MOST[key]}" if key in _MOST else f">= {_LEAST[key]}",
             "holds": "yes" if holds[key] else "NO",
         }
         for key in holds
@@ -106,11 +106,9 @@ def main() -> None:
         results = _measure(Path(name))
     print_table(_verdicts(results))
     print(f"\nBytes read at a start, by age in years: {results['boot_read_bytes_by_age']}\n")
-    print_table(results["energy"], "Estimated energy of the reference board")
-    print(
-        f"\nA cell gives {energy.USABLE:.0%} of its rating, and loses {energy.SELF_DISCHARGE:.0%} "
-        f"of it a year. Estimated years, by cell: {results['battery_years_by_cell']}"
-    )
+    print_table(results["energy"], "Estimated charge of the reference board, with its radio")
+    print()
+    print_table(results["battery_years_by_use"], "Estimated years of life")
     Path("build").mkdir(exist_ok=True)
     Path("build/bench.json").write_text(json.dumps(results, indent=2) + "\n")
 

@@ -1,52 +1,96 @@
-"""An estimate of battery life: counted work times assumed currents. Nothing here was measured."""
+"""An estimate of battery life: a counted year of work, at the prices in the meter's own table."""
 
 from typing import NamedTuple
 
+from gasmeter import costs
+
 from .year import Year
 
-YEAR_S = 365 * 86_400
-USABLE = 0.9  # of a cell's rating: cold, and the 3.2 V that the regulator needs
-SELF_DISCHARGE = 0.01  # of the rating, a year
+YEAR_S = 365.25 * 86_400
 CELLS_MAH = {"AA": 2600, "C": 7700}  # Saft LS14500 and LS26500
+OMS_INTERVAL_S = 900
 
-_RUN_MA = 10.2  # STM32L476 at 80 MHz
-_SPI_HZ = 5_000_000
+_PRESSES_A_YEAR = 52
+_READOUT_S_A_YEAR = 12 * 60
+_UC_A_MAH = 3_600_000
+
+
+class Conditions(NamedTuple):
+    capacity_mah: int = CELLS_MAH["AA"]
+    radio_interval_s: int | None = None  # None: no radio is fitted
+    telegram_uc: int = costs.MODE_7_UC
+    sleep_na: int = costs.STOP_2_NA
+    heat: float = 1  # how many times more everything leaks than at 25 °C
+
+
+# The processor's sleep current, a capacitor's leakage and a cell's self-discharge each rise with
+# heat. We assume that they double every 10 °C.
+AT_40_C = 2 ** ((40 - 25) / 10)
 
 
 class Term(NamedTuple):
     name: str
-    seconds: float
-    current_ma: float
+    mah: float  # a year
     basis: str
 
-    def mah(self) -> float:
-        return self.seconds * self.current_ma / 3600
 
+def terms(year: Year, conditions: Conditions) -> list[Term]:
+    def steady(name: str, current_na: float) -> Term:
+        return Term(name, current_na * YEAR_S / 1000 / _UC_A_MAH, f"{current_na / 1000:.2f} µA")
 
-def terms(year: Year) -> list[Term]:
-    """What a year costs, apart from self-discharge."""
-    steps = year.pulses + year.conversions
-    return [
-        Term(
-            "processor asleep", YEAR_S, 0.010, "Stop 1 with RTC; 8.5 to 10 µA reported on Nucleos"
-        ),
-        Term("pull-ups", YEAR_S, 3.0 / 4700, "two 4.7 MΩ, each closed half the time"),
-        Term("battery divider", YEAR_S, 3.6 / 9400, "two 4.7 MΩ in series"),
-        Term("parts asleep", YEAR_S, 0.000182, "TMP117 150 nA, MX25R 7 nA, TPS7A02 25 nA"),
-        Term("wakes", year.wakes * 0.001, _RUN_MA, f"{year.wakes} counted, 1 ms each assumed"),
-        Term("pulses and samples", steps * 0.005, _RUN_MA, f"{steps} counted, 5 ms each assumed"),
-        Term("hourly closes", 8760 * 0.1, _RUN_MA, "100 ms each assumed, with garbage collection"),
-        Term("waiting for parts", year.waiting_s, _RUN_MA, "counted"),
-        Term("SPI", year.spi_bytes * 8 / _SPI_HZ, _RUN_MA + 4, f"{year.spi_bytes} bytes counted"),
-        Term("I²C", year.i2c_s, _RUN_MA + 0.6, "counted, with its pull-ups"),
-        Term("conversions", year.conversions * 0.0155, 0.135, f"{year.conversions} counted"),
-        Term("programming", year.programming_s, 6, f"{year.programmed_bytes} bytes counted"),
-        Term("erasing", year.erasing_s, 6, f"{year.erases} counted"),
-        Term("display", 52 * 30, 1, "30 s a week assumed"),
-        Term("readouts", 12 * 60, _RUN_MA + 5, "a minute a month assumed, with the LED"),
+    def work(name: str, count: float, each_uc: int, how: str = "counted") -> Term:
+        return Term(name, count * each_uc / _UC_A_MAH, f"{count:,.0f} {how}, at {each_uc} µC")
+
+    heat = conditions.heat
+    lost = heat * costs.SELF_DISCHARGE_PERCENT_A_YEAR / 100
+    # A pulse's price has its two wakes in it, and a sample's has the wake that ends its nap.
+    idle_wakes = year.wakes - 2 * year.pulses - year.conversions
+    found = [
+        steady("processor asleep", heat * conditions.sleep_na),
+        steady("pull-ups", costs.PULL_UPS_NA),
+        steady("battery divider", costs.DIVIDER_NA),
+        steady("parts asleep", heat * costs.PARTS_ASLEEP_NA),
+        work("idle wakes", idle_wakes, costs.IDLE_WAKE_UC),
+        work("pulses", year.pulses, costs.PULSE_UC),
+        work("samples", year.conversions, costs.SAMPLE_UC),
+        work("hourly closes", YEAR_S / 3600, costs.HOUR_UC),
+        work("display", _PRESSES_A_YEAR, costs.PRESS_UC, "presses assumed"),
+        work("readouts", _READOUT_S_A_YEAR, costs.PORT_UA, "seconds assumed"),
+        Term("self-discharge", lost * conditions.capacity_mah, f"{lost:.1%} of the rating"),
     ]
+    if conditions.radio_interval_s:
+        found += [
+            steady("radio asleep", heat * costs.RADIO_ASLEEP_NA),
+            steady("capacitor's leakage", heat * costs.CAPACITOR_LEAK_NA),
+            work("telegrams", YEAR_S / conditions.radio_interval_s, conditions.telegram_uc, "sent"),
+        ]
+    return found
 
 
-def battery_years(year: Year, capacity_mah: float) -> float:
-    yearly_mah = sum(term.mah() for term in terms(year)) + SELF_DISCHARGE * capacity_mah
-    return USABLE * capacity_mah / yearly_mah
+def battery_years(year: Year, conditions: Conditions) -> float:
+    usable_mah: float = conditions.capacity_mah * costs.USABLE_PERCENT / 100
+    return round(usable_mah / sum(term.mah for term in terms(year, conditions)), 1)
+
+
+def lives(year: Year) -> list[dict[str, object]]:
+    """Years, for each use of the radio and each cell and climate."""
+    uses = {
+        "no radio": Conditions(),
+        "no radio, in Stop 1": Conditions(sleep_na=costs.STOP_1_NA),
+        **{
+            f"mode 7 every {s} s": Conditions(radio_interval_s=s) for s in (3600, 900, 300, 120, 60)
+        },
+        "mode 5 every 900 s": Conditions(radio_interval_s=900, telegram_uc=costs.MODE_5_UC),
+    }
+    return [
+        {
+            "use": name,
+            "AA": battery_years(year, use),
+            "AA, twice the sleep current": battery_years(
+                year, use._replace(sleep_na=2 * use.sleep_na)
+            ),
+            "AA at 40 °C": battery_years(year, use._replace(heat=AT_40_C)),
+            "C": battery_years(year, use._replace(capacity_mah=CELLS_MAH["C"])),
+        }
+        for name, use in uses.items()
+    ]

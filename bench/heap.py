@@ -5,6 +5,7 @@ from pathlib import Path
 from .interpreters import ProbeFailed, run_32_bit
 
 _OPENING_L = 99_999_000
+_STOCK_HEAP_BYTES = 86_016  # of the NUCLEO_L476RG image
 _MEASURE = ("gc.collect()", "gc.collect()", "print(gc.mem_alloc())")
 
 # The firmware is loaded before the virtual board, so that it pays for every name they share.
@@ -60,3 +61,8 @@ def live_bytes(folder: Path) -> dict[str, int]:
     )
     empty, loaded, running, bench = map(int, marks)
     return {"code": loaded - empty, "objects": running - bench}
+
+
+def free_on_stock_image(live: dict[str, int]) -> int:
+    """An estimate, at rest: this build's objects are the board's size, but it is not that port."""
+    return _STOCK_HEAP_BYTES - sum(live.values())

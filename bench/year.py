@@ -15,14 +15,9 @@ from gasmeter_tools.virtual.replay import install, replay
 class Year(NamedTuple):
     pulses: int
     wakes: int
-    waiting_s: float  # awake, for a part
-    spi_bytes: int
-    i2c_s: float
     conversions: int
     programmed_bytes: int
-    programming_s: float
     erases: int
-    erasing_s: float
 
 
 def household(method: str = "formula13") -> tuple[Config, Trace]:
@@ -34,18 +29,12 @@ def run_year() -> Year:
     config, trace = household()
     job = make_job(trace, config, REFERENCE_BOARD, False, 0, 0)
     rig = install(job, blank_image())
-    start_us = rig.world.now_us
     pulses = replay(rig, job, lambda row: None, lambda start_us, chips: None)["pulses"]
     flash = rig.flash
     return Year(
         pulses=pulses,
         wakes=rig.wakes,
-        waiting_s=(rig.world.now_us - start_us - rig.asleep_us) / 1e6,
-        spi_bytes=flash.bus_bytes,
-        i2c_s=rig.i2c_us / 1e6,
         conversions=rig.sensor.conversions,
         programmed_bytes=flash.programmed_bytes,
-        programming_s=flash.program_us / 1e6,
         erases=sum(flash.erases),
-        erasing_s=sum(flash.erases) * flash.erase_us / 1e6,
     )

@@ -1,6 +1,6 @@
 """What each piece of work takes from the cell. The meter's account and the benchmark share it.
 
-These are estimates for the reference board at 25 °C. docs/performance.md gives each one's source.
+These are estimates for the reference board at 25 °C. docs/battery.md gives each one's source.
 """
 
 from . import const
@@ -21,23 +21,23 @@ RUN_UA = const(10_200)  # the processor at 80 MHz
 PORT_UA = const(RUN_UA + 5000)  # with the optical port's LED, or the M-Bus's optocoupler
 
 # Microseconds that the processor is awake, counted on the real image under emulation.
-START_US = const(700_000)
-IDLE_WAKE_US = const(300)
-PULSE_US = const(1300)  # with both its wakes
-SAMPLE_US = const(2000)
-HOUR_US = const(20_000)
-MODE_7_US = const(65_000)
-MODE_5_US = const(28_000)
+START_US = const(1_500_000)
+IDLE_WAKE_US = const(400)
+PULSE_US = const(2600)  # with both its wakes
+SAMPLE_US = const(3500)
+HOUR_US = const(34_000)
+MODE_7_US = const(110_000)
+MODE_5_US = const(64_000)
 
 # Those times as charge, with what the parts add.
 START_UC = const(START_US // 1000 * RUN_UA // 1000)
 IDLE_WAKE_UC = const(IDLE_WAKE_US * RUN_UA // 1_000_000 + 1)
 PULSE_UC = const(PULSE_US * RUN_UA // 1_000_000 + 2)  # the flash: a write, and its share of erases
 SAMPLE_UC = const(SAMPLE_US * RUN_UA // 1_000_000 + 3)  # the conversion: 15.5 ms at 135 µA
-HOUR_UC = const(HOUR_US * RUN_UA // 1_000_000 + 20)  # the flash
+HOUR_UC = const(HOUR_US // 1000 * RUN_UA // 1000 + 20)  # the flash
 _ON_AIR_UC = const(460)  # at most 14.2 ms of T1 at 25.5 mA, and the SX1261's start
-MODE_7_UC = const(MODE_7_US * RUN_UA // 1_000_000 + _ON_AIR_UC)
-MODE_5_UC = const(MODE_5_US * RUN_UA // 1_000_000 + _ON_AIR_UC)
+MODE_7_UC = const(MODE_7_US // 1000 * RUN_UA // 1000 + _ON_AIR_UC)
+MODE_5_UC = const(MODE_5_US // 1000 * RUN_UA // 1000 + _ON_AIR_UC)
 # 15 s of the display at 1 mA, its start, and then ten minutes in Stop 1.
 PRESS_UC = const(15_000 + 300 * RUN_UA // 1000 + 600 * (STOP_1_NA - STOP_2_NA) // 1000)
 

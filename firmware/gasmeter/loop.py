@@ -154,7 +154,8 @@ class Loop:
             board.pause_ms(-wait_ms)
             self._talking = True  # nothing has watched the lines meanwhile
         # A wake that brings no work counts as a whole sleep, which can only make us early.
-        longest_ms = board.longest_sleep_ms
+        # Channel B is only looked at between sleeps, so they must not keep step with the gas.
+        longest_ms = board.longest_sleep_ms - board.longest_sleep_ms // 27 * (self._due_s % 3)
         while wait_ms > longest_ms:
             if not board.sleep(longest_ms, self._has_work):
                 return

@@ -70,3 +70,11 @@ def test_a_closed_day_and_month_read_alike_after_any_change(changes):
     reading = bench.reading()
     after = figures(bench, len(reading["months"]) - 1, len(reading["days"]) - 1)
     assert after == {name: before[name] for name in after}
+
+
+def test_a_change_of_zone_that_itself_ends_the_month_dates_it_in_that_month():
+    bench = Bench("2027-01-31T23:20+02:00")
+    bench.gas(1)
+    bench.configure(timezone="+03:00")
+    telegram = meterbus.load(bench.exchange(bench.mbus, bytes.fromhex("105bfe5916")))
+    assert telegram.records[5].parsed_value == "2027-01-31"

@@ -33,6 +33,7 @@ class Ledger:
         self.state = state
         self.new = not state.number  # no checkpoint had been written before this start
         self._unsaved = True  # the journal cannot be used until a checkpoint says where it goes on
+        self._position = 0  # where the next entry should go
         self._held_s = 0
         # Each pulse adds to these two, so in RAM they take a form that needs no heap.
         state.ratio_sum = Wide(state.ratio_sum_e8)
@@ -74,7 +75,8 @@ class Ledger:
 
         Returns how many copies were stored.
         """
-        checkpoint = self.checkpoint(self.store.journal.end())
+        self._position = self.store.journal.end()
+        checkpoint = self.checkpoint(self._position)
         copies = sum([ring.append(checkpoint) for ring in self.store.checkpoints])
         self._unsaved = not copies
         if copies:
@@ -103,7 +105,11 @@ class Ledger:
         if self._unsaved:
             if not self.save():
                 journal.append(ring, kind, value)  # with no checkpoint to be had, it is worth a try
-        elif not journal.append(ring, kind, value) or self.backlog() > _LONGEST_JOURNAL:
+            return
+        # After a failed slot the entry lies beyond a gap, which a replay would not cross.
+        self._position += 1
+        in_place = journal.append(ring, kind, value) and ring.end() == self._position
+        if not in_place or self._position - self.state.journal_position > _LONGEST_JOURNAL:
             self.save()
 
     def _apply(self, kind: int, value: int) -> None:

@@ -29,6 +29,13 @@ def _new_state() -> "Record":
     return state
 
 
+def _bring_up_to_date(chip: Chip) -> None:
+    if inspect(chip) < FORMAT_VERSION:
+        from .upgrade import upgrade
+
+        upgrade(chip)
+
+
 def _newest_checkpoint(store: Store) -> bytes:
     return first(merged(store.checkpoints, True))
 
@@ -55,10 +62,7 @@ class Opening:
 
     def __init__(self, flash: "Flash") -> None:
         chip = Chip(flash)
-        if inspect(chip) < FORMAT_VERSION:
-            from .upgrade import upgrade
-
-            upgrade(chip)
+        _bring_up_to_date(chip)
         store = Store(chip)
         self._torn = not _settle(store)
         saved = _newest_checkpoint(store)

@@ -11,16 +11,20 @@ from .battery import radio_is_on
 if False:
     from .ledger import Ledger
 
-_BLOCK = const(256)
-# A start also moves the counter up to the clock, at a pace that telegrams never reach. So it does
-# not go back even if every copy of it is lost, as when a blank chip is given the old key.
-_SECONDS_A_COUNT = const(16)
+# Blocks start small and grow, so that a restart passes over few.
+_FIRST_BLOCK = const(4)
+_GROWTH = const(4)
+_LARGEST_BLOCK = const(256)
+# A start also moves the counter up to the clock, at a pace that telegrams do not keep up with. So
+# while the clock is right, it does not go back even if a blank chip is given the old key.
+_SECONDS_A_COUNT = const(8)
 
 
 class RadioKey:
     def __init__(self, ledger: "Ledger") -> None:
         self._ledger = ledger
         self._next = self._limit = 0
+        self._block = _FIRST_BLOCK
 
     def is_set(self) -> bool:
         """False while the radio is to be silent."""
@@ -44,8 +48,9 @@ class RadioKey:
             witness = COUNTER.unpack(ring.last())
             by_clock = (state.time_s - dates.time_of(2000, 1, 1, 0, 0, 0)) // _SECONDS_A_COUNT
             start = max(start, witness.counter_limit, by_clock)
-        state.counter_limit = start + _BLOCK
+        state.counter_limit = start + self._block
         if ring.append(COUNTER.pack(state)) + self._ledger.save() < 2:
             raise OSError("flash")
+        self._block = min(self._block * _GROWTH, _LARGEST_BLOCK)
         self._next = start
         self._limit = state.counter_limit

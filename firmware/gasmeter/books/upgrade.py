@@ -5,20 +5,14 @@ so that the old firmware refuses the chip from then on. The near one changes las
 """
 
 from ..storage import format1, records, sectors
-from ..storage.journal import ENTRY_BYTES
 from ..storage.labels import FORMAT_VERSION, version_in, write_label
-from ..storage.progress import Progress, forget
-from ..storage.ring import Ring, first
-from ..storage.settling import settle_archive
+from ..storage.progress import Progress, forget, forget_area
 from ..storage.store import ring_of
-from ..storage.twins import merged
-from .ledger import Ledger
 
 if False:
     from ..settings import Settings
     from ..storage.chip import Chip
-    from ..storage.layout import Layout, Record
-    from ..storage.sectors import Area
+    from ..storage.layout import Layout
 
 # The far end of the old journal. It is free once the journal has been folded into a checkpoint.
 _SPARE = range(sectors.JOURNAL.first, sectors.EVENTS.first)
@@ -32,44 +26,6 @@ _RINGS = (
     (sectors.CHANGES, format1.CHANGE, sectors.CHANGES, records.CHANGE),
     (sectors.CHANGES_COPY, format1.CHANGE, sectors.CHANGES_COPY, records.CHANGE),
 )
-
-
-def _forget_area(chip: "Chip", area: "Area") -> None:
-    forget(chip, range(area.first, area.first + area.sectors))
-
-
-def _widened(record: "Record", layout: "Layout") -> "Record":
-    """Every field that format 2 added starts at zero."""
-    blank = layout.unpack(b"")
-    for name in layout.names:
-        if not hasattr(record, name):
-            setattr(record, name, getattr(blank, name))
-    return record
-
-
-def _old_checkpoint(chip: "Chip") -> bytes:
-    areas = (sectors.CHECKPOINTS, sectors.CHECKPOINTS_COPY)
-    return first(merged([ring_of(chip, area, format1.CHECKPOINT) for area in areas], True))
-
-
-def _fold_journal(chip: "Chip") -> None:
-    """Put the old checkpoint and its journal into one new checkpoint, in the far ring."""
-    near = ring_of(chip, sectors.CHECKPOINTS, format1.CHECKPOINT)
-    settle_archive(near)
-    saved = _old_checkpoint(chip)
-    if near.last() != saved and not near.append(saved):  # it is about to be the only copy
-        raise OSError("upgrade")
-    state = _widened(format1.CHECKPOINT.unpack(saved), records.CHECKPOINT)
-    state.last_period = records.PERIOD.pack(_widened(state.last_period, records.PERIOD))
-    for name in ("closed_e8", "shown_l"):
-        totals = _widened(getattr(state, name), records.TOTALS)
-        setattr(state, name, records.Totals(*records.TOTALS.values(totals)))
-    ledger = Ledger(None, state)  # type: ignore[arg-type]  # replaying needs no store
-    ledger.replay(Ring(chip, format1.JOURNAL, ENTRY_BYTES))
-    _forget_area(chip, sectors.CHECKPOINTS_COPY)
-    far = ring_of(chip, sectors.CHECKPOINTS_COPY, records.CHECKPOINT)
-    if not far.append(ledger.checkpoint(journal_position=0)):
-        raise OSError("upgrade")
 
 
 class _Conversion:
@@ -87,12 +43,24 @@ class _Conversion:
         return self._new.pack(record)
 
 
+def _has_checkpoint(chip: "Chip") -> bool:
+    from .old_checkpoint import old_checkpoint
+
+    return bool(old_checkpoint(chip))
+
+
+def _fold_journal(chip: "Chip") -> None:
+    from .old_checkpoint import fold_journal
+
+    fold_journal(chip)
+
+
 def _convert_all(chip: "Chip") -> None:
     progress = Progress(chip)
     if not progress.now.stage:
         _fold_journal(chip)
         progress.finish_stage()
-    _forget_area(chip, sectors.CHECKPOINTS)  # the ledger's start copies the new one here
+    forget_area(chip, sectors.CHECKPOINTS)  # the ledger's start copies the new one here
     saved = ring_of(chip, sectors.CHECKPOINTS_COPY, records.CHECKPOINT).last()
     settings = records.CHECKPOINT.unpack(saved).settings
     from ..storage.mover import Mover
@@ -107,7 +75,7 @@ def _convert_all(chip: "Chip") -> None:
 def upgrade(chip: "Chip") -> None:
     """A chip that is too damaged for it is refused, and what it holds stays there."""
     if version_in(chip, sectors.LABEL_COPY) != FORMAT_VERSION:
-        if not _old_checkpoint(chip):
+        if not _has_checkpoint(chip):
             archives = (format1.HOURS, sectors.CHANGES, sectors.CHANGES_COPY)
             if max([ring_of(chip, area, format1.INTERVAL).head for area in archives]) >= 0:
                 chip.refusal = "damaged"

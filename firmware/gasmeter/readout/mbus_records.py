@@ -113,5 +113,8 @@ def health(view: "View") -> bytes:
 def month_end(months_ago: int, period: "Record") -> bytes:
     """A closed month's last day, and both indexes at its end."""
     last_day = dates.gas_day(period.settings, period.end_s - 1)
+    if dates.month_of(last_day) > period.month:  # a new zone has moved its end into the next month
+        next_year, next_month = divmod(period.month + 1, 12)
+        last_day = dates.day_of(next_year, next_month + 1, 1) - 1
     date = _record(_DIF_16_BITS, months_ago, _VIF_DATE, _date(last_day * dates.DAY_S))
     return date + _indexes(months_ago, period.index_l, period.base_index_l)

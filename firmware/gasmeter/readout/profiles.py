@@ -3,8 +3,9 @@
 import struct
 from collections import namedtuple
 
-from .. import const
+from .. import const, flags
 from ..storage import records
+from ..storage.events import KIND_BITS
 from ..storage.layout import TIME
 from .text import parse_stamp, scaled
 
@@ -21,7 +22,7 @@ PROFILES = (
     Profile("hours", records.INTERVAL, "7-0:128.99.2", "7-0:99.99.2", 8),
     Profile("days", records.INTERVAL, "7-0:128.99.3", "7-0:99.99.3", 8),
     Profile("periods", records.PERIOD, "7-0:128.99.4", "7-0:99.99.4", 33),
-    Profile("events", records.EVENT, "7-0:99.98.0", "7-0:99.98.0", 3),
+    Profile("events", records.EVENT, "7-0:128.98.0", "7-0:99.98.0", 3),
     Profile("changes", records.CHANGE, "7-0:128.98.1", "7-0:99.98.1", 20),
 )
 
@@ -34,6 +35,13 @@ def read(view: "View", profile: Profile, address: str, span: str) -> "Iterator[s
     start, end = span.split(";", 1) if ";" in span else ("", "")
     from_s = parse_stamp(start or "000101000000")
     return _lines(view, profile, address, from_s, parse_stamp(end or "991231235959"))
+
+
+def _as_first_logged(number_and_kind: int, time_s: int, detail: int) -> "tuple[int, ...]":
+    """The first release's `exception` gave only its kind, and not its place."""
+    if number_and_kind % (1 << KIND_BITS) == flags.EXCEPTION:
+        detail %= 1 << flags.EXCEPTION_KIND_BITS
+    return number_and_kind, time_s, detail
 
 
 def _lines(view: "View", profile: Profile, address: str, from_s: int, to_s: int) -> "Iterator[str]":
@@ -49,6 +57,8 @@ def _lines(view: "View", profile: Profile, address: str, from_s: int, to_s: int)
             yield "" if (count + 1) % _SKIPS_A_SIGN_OF_LIFE else "\r\n"
             continue
         found = True
+        if address == profile.first_address and profile.layout is records.EVENT:
+            values = _as_first_logged(*values)
         line = address
         for value, places in zip(values, decimals):
             text = "(%s)" % scaled(value, places)

@@ -10,6 +10,7 @@ from .store import ring_of
 
 if False:
     from .chip import Chip
+    from .sectors import Area
 
 MOST_OLD_SECTORS = const(80)
 
@@ -27,6 +28,10 @@ def forget(chip: "Chip", numbers: "range") -> None:
     """Spoil these sectors' headers, so that no ring takes them for its own."""
     for number in numbers:
         chip.program(number * SECTOR_BYTES, NO_HEADER)
+
+
+def forget_area(chip: "Chip", area: "Area") -> None:
+    forget(chip, range(area.first, area.first + area.sectors))
 
 
 class Progress:

@@ -39,6 +39,8 @@ def resume(ring: "Ring", position: int) -> None:
     _firm_header(ring)
     if position // ring.slots_a_sector == ring.head:
         ring.slot = ring.first_blank_slot(position % ring.slots_a_sector)
+    elif position // ring.slots_a_sector > ring.head:
+        ring.slot = ring.slots_a_sector  # a search of it could stop at a slot that was passed over
 
 
 def pass_over(ring: "Ring") -> None:

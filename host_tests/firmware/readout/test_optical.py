@@ -206,3 +206,12 @@ def test_no_input_raises_or_changes_anything(pieces):
     assert (bench.ledger.readings(), bench.ledger.state.settings, bench.ledger.state.key) == before
     assert "port_fault" not in bench.reading()["alarms"]
     assert bench.clock.ahead_s == 0
+
+
+def test_the_first_releases_event_profile_gives_an_exception_without_its_place():
+    bench = Bench()
+    bench.ledger.log(17, 321 << 4 | 6)
+    head = bench.head()
+    with head.programming():
+        answers = [head.command("R1", f"7-0:{code}.98.0(;)") for code in (99, 128)]
+    assert [answer.split("(")[-1].strip() for answer in answers] == ["6)", f"{321 << 4 | 6})"]

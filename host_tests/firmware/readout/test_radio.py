@@ -143,10 +143,17 @@ def test_a_missing_or_stuck_radio_is_reported_and_loses_no_pulse(board, fault):
     assert len(events(bench.reading(), "radio_fault")) == 1
 
 
+def outrun_the_clock(bench):
+    """So that only flash can keep the counter from going back."""
+    bench.run(65)
+    bench.meter.set_clock(bench.ledger.state.time_s - 10 * DAY)
+
+
 @pytest.mark.parametrize("weak", [False, True])
 def test_no_counter_repeats_whichever_operation_is_cut(weak):
     bench = on_air(radio_interval_s=60)
     bench.flash.leaves_weak_bits = weak
+    outrun_the_clock(bench)
     for cut_in in [*range(1, 25)] * (20 if SOAK else 1):
         bench.boot()
         bench.flash.cut_in, bench.flash.dice = cut_in, Dice(bench.world.now_us)
@@ -167,7 +174,8 @@ def test_no_counter_repeats_whichever_operation_is_cut(weak):
 )
 def test_no_counter_repeats_whichever_sectors_are_lost(lost):
     bench = on_air(radio_interval_s=60)
-    for _ in range(8):  # far ahead of the clock's own count
+    outrun_the_clock(bench)
+    for _ in range(7):
         bench.boot()
         bench.run(65)
     if lost == "heads":
@@ -183,7 +191,9 @@ def test_no_counter_repeats_whichever_sectors_are_lost(lost):
 
 def test_a_blank_chip_with_the_old_key_goes_on_above_the_old_counters():
     old = on_air(radio_interval_s=60)
-    old.run(HOUR)
+    for _ in range(20):
+        old.boot()
+        old.run(180)
     new = on_air("2027-01-15T13:01+02:00")
     new.run(65)
     assert counters(new)[0] > max(counters(old))
@@ -199,8 +209,10 @@ def test_nothing_is_sent_while_flash_cannot_promise_the_counter():
 def test_the_counter_costs_little_flash():
     silent, sending = Bench(), on_air(radio_interval_s=60, radio_security=5)
     for bench in (silent, sending):
+        bench.run(2 * HOUR)
         bench.flash.programmed_bytes = 0
-        bench.run(8 * HOUR)
+        bench.radio.sent.clear()
+        bench.run(9 * HOUR)
     extra_bytes = sending.flash.programmed_bytes - silent.flash.programmed_bytes
     assert extra_bytes / len(sending.radio.sent) < 6
 

@@ -41,6 +41,14 @@ def test_a_dead_channel_gives_an_alarm_and_doubtful_volume(board, channel, quart
     assert event["detail"] == f"channel {'B' if channel == 'a' else 'A'} moves alone"
 
 
+@pytest.mark.parametrize("turn_s", [7.25, 14.5, 29])
+def test_a_dead_channel_a_is_found_though_the_gas_keeps_step_with_the_sleeps(turn_s):
+    bench = Bench()
+    bench.disc.stuck = "a"
+    bench.gas(3 * TICK_S // turn_s, 3 * TICK_S // turn_s * turn_s)
+    assert bench.reading()["alarms"] == ["pulse_fault"]
+
+
 def test_the_alarm_outlasts_a_rest_and_a_restart_until_sound_pulses_come():
     bench = Bench()
     bench.disc.stuck = "b"

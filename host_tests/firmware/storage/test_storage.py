@@ -266,3 +266,33 @@ def test_flash_that_is_not_ours_is_left_untouched(
             ["Since power-up", "00000.030 m3"],
         ]
         assert bench.flash.operations == 0
+
+
+@pytest.mark.parametrize("restart_at", [255, 511, 1020, 1021])
+def test_restarts_add_nothing_when_the_journal_fills_a_sector_with_a_gap_in_it(restart_at):
+    bench = Bench()
+
+    def count_to(position):
+        while bench.ledger.store.journal.end() < position:
+            bench.ledger.count(0)
+
+    count_to(restart_at)
+    bench.boot()
+    count_to(1022)
+    bench.ledger.save()
+    volume_l = bench.volume_l()
+    for _ in range(3):
+        bench.boot()
+        bench.run(1)
+        assert (bench.volume_l(), bench.reading()["alarms"]) == (volume_l, [])
+
+
+def test_pulses_after_a_spoilt_slot_of_the_journal_survive_a_restart():
+    bench = Bench()
+    bench.gas(3)
+    ring = bench.ledger.store.journal
+    bench.flash.memory[ring.slot_address(ring.head, ring.slot) + 2] = 0
+    bench.flash.memory[ring.slot_address(ring.head, ring.slot) + 1] = 0
+    bench.gas(20)
+    bench.boot()
+    assert bench.volume_l() == 230

@@ -34,14 +34,17 @@ class Life:
         state = self.ledger.state
         return self.ledger.readings(), state.revision, state.closed_periods, state.last_period
 
+    def pulse(self):
+        self.in_flight = 1
+        self.ledger.count(self.dice.randrange(-300_000, 400_000))
+        self.pulses += 1
+        self.in_flight = 0
+
     def work(self):
         dice, ledger = self.dice, self.ledger
         choice = dice.random()
         if choice < 0.55:
-            self.in_flight = 1
-            ledger.count(dice.randrange(-300_000, 400_000))
-            self.pulses += 1
-            self.in_flight = 0
+            self.pulse()
         elif choice < 0.9:
             self.now_s += dice.choice([HOUR] * 6 + [DAY, 12 * DAY])
             ledger.set_time(self.now_s)
@@ -81,6 +84,8 @@ class Life:
 def test_what_one_start_accepts_the_next_does_too(seed, weak):
     life = Life(seed, weak)
     while life.cells.cuts < CUTS_A_LIFE:
+        for _ in range(life.dice.choice([0] * 9 + [200])):  # so that the journal goes round
+            life.pulse()
         life.cells.cut_in = life.dice.randrange(1, 40)
         with pytest.raises(PowerCut):
             while True:

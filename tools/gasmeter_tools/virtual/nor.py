@@ -134,6 +134,22 @@ class Nor:
         noise = [0] * done + [self.dice.below(256) for _ in range(done, ragged)]
         return bytes([byte | bits for byte, bits in zip(data, noise + [0xFF] * len(data))])
 
+    def _clear_bits(self, address: int, data: "bytes | bytearray") -> None:
+        memory = self.memory
+        page = address - address % _PAGE_BYTES
+        for byte in data:
+            memory[page + address % _PAGE_BYTES] &= byte
+            address += 1
+
+    def _update_weak(self, address: int, meant: "bytes | bytearray", weakens: bool) -> None:
+        """What was meant to be cleared and is not becomes weak. What has been cleared is firm."""
+        page = address - address % _PAGE_BYTES
+        for offset, byte in enumerate(meant):
+            cell = page + (address + offset) % _PAGE_BYTES
+            bits = (self.weak.pop(cell, 0) | (~byte if weakens else 0)) & self.memory[cell]
+            if bits:
+                self.weak[cell] = bits
+
     def program(self, address: int, data: "bytes | bytearray") -> None:
         torn = self._is_cut()
         data = data[-_PAGE_BYTES:]
@@ -142,18 +158,9 @@ class Nor:
         self.program_us += took_us
         self.programmed_bytes += len(data)
         if address // SECTOR_BYTES not in self.wont_program:
-            memory = self.memory
-            weak = self.weak
-            weakens = torn and self.leaves_weak_bits
-            page = address - address % _PAGE_BYTES
-            for meant, firm in zip(data, self._tear(data) if torn else data):
-                cell = page + address % _PAGE_BYTES
-                memory[cell] &= firm
-                if weakens or cell in weak:
-                    weak[cell] = (weak.get(cell, 0) | (~meant if weakens else 0)) & memory[cell]
-                    if not weak[cell]:
-                        del weak[cell]
-                address += 1
+            self._clear_bits(address, self._tear(data) if torn else data)
+            if self.weak or (torn and self.leaves_weak_bits):
+                self._update_weak(address, data, torn and self.leaves_weak_bits)
         if torn:
             raise PowerCut
 

@@ -23,16 +23,26 @@ def _widened(record: "Record", layout: "Layout") -> "Record":
     return record
 
 
-def old_checkpoint(chip: "Chip") -> bytes:
+def _old_checkpoint(chip: "Chip") -> bytes:
     areas = (sectors.CHECKPOINTS, sectors.CHECKPOINTS_COPY)
     return first(merged([ring_of(chip, area, format1.CHECKPOINT) for area in areas], True))
+
+
+def has_state(chip: "Chip") -> bool:
+    """If not, the chip is refused, or else its first start was cut short and it is still empty."""
+    if _old_checkpoint(chip):
+        return True
+    archives = (format1.HOURS, sectors.CHANGES, sectors.CHANGES_COPY)
+    if max([ring_of(chip, area, format1.INTERVAL).head for area in archives]) >= 0:
+        chip.refusal = "damaged"
+    return False
 
 
 def _old_state(chip: "Chip") -> "Record":
     """The old checkpoint, with the fields of a new one."""
     near = ring_of(chip, sectors.CHECKPOINTS, format1.CHECKPOINT)
     settle_archive(near)
-    saved = old_checkpoint(chip)
+    saved = _old_checkpoint(chip)
     if near.last() != saved and not near.append(saved):  # it is about to be the only copy
         raise OSError("upgrade")
     state = _widened(format1.CHECKPOINT.unpack(saved), records.CHECKPOINT)

@@ -31,9 +31,9 @@ def _seconds(time: int) -> int:
 
 class Stm32Rtc:
     def __init__(self, rtc: "Any", mem32: "Any", time: "Time") -> None:
+        """Boards pass `time`, but nothing waits: no Python runs until the crystal has started."""
         self._rtc = rtc
         self._mem32 = mem32
-        # `time` is not needed: on the L4, the port runs no Python until the crystal has started.
         rtc.datetime()  # makes the port finish starting the clock
         self._valid = mem32[_BKP31R] == _WAS_SET
         self._date = self._midnight_s = 0

@@ -65,11 +65,12 @@ class Port:
             self._hour = hour
             self.troubles &= ~(1 << PORT_FAULT)
             self.refill(_CREDIT_AN_HOUR_MS)
-        if self._talk is None and not self.called():
+        if self._talk is None and not (self._unread or self.called()):
             return IDLE_MS
         try:
             return self._converse()
         except Exception:  # counting outranks a readout
+            self._unread = b""
             self._hang_up()
             self.troubles |= 1 << PORT_FAULT
             return POLL_MS
@@ -77,6 +78,8 @@ class Port:
     def _hang_up(self) -> None:
         self._talk = self._wish = None
         self._listening = self._credit_ms > 0
+        if not self._listening:
+            self._unread = b""
         self.troubles = self.troubles & 1 << PORT_FAULT | (not self._listening) << PORT_RESTING
         self._line.set_baud(self._line.baud if self._listening else 0)
 

@@ -153,3 +153,9 @@ def test_no_input_raises_or_changes_anything(frames):
     bench.exchange(bench.mbus, b"".join(frames), 15)
     assert (bytes(bench.flash.memory), bench.ledger.readings()) == before
     assert bench.exchange(bench.mbus, short(0x40, 0)) == b"\xe5"
+
+
+def test_bytes_left_over_from_one_exchange_do_not_swallow_the_next(bench):
+    bench.mbus.baud = 0  # they all come at once
+    assert bench.exchange(bench.mbus, short(0x40, 6) + b"\x68\x20\x20\x68") == b""
+    assert bench.exchange(bench.mbus, short(0x40, 5)) == b"\xe5"

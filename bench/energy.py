@@ -1,4 +1,4 @@
-"""An estimate of battery life: a counted year of work, at the prices in the meter's own table."""
+"""An estimate of battery life: a counted year of work, at the costs in the meter's own table."""
 
 from typing import NamedTuple
 
@@ -43,7 +43,7 @@ def terms(year: Year, conditions: Conditions) -> list[Term]:
 
     heat = conditions.heat
     lost = heat * costs.SELF_DISCHARGE_PERCENT_A_YEAR / 100
-    # A pulse's price has its two wakes in it, and a sample's has the wake that ends its nap.
+    # A pulse's cost has its two wakes in it, and a sample's has the wake that ends its nap.
     idle_wakes = year.wakes - 2 * year.pulses - year.conversions
     found = [
         steady("processor asleep", heat * conditions.sleep_na),

@@ -74,7 +74,7 @@ def run_lifetime() -> Lifetime:
             boots[age] = _boot_read_bytes(memory.image, ledger.state.time_s + 3500)
         moment += timedelta(hours=1)
         ledger.set_time(meter_time(moment))
-        ledger.hold(temperature_c_e4, 3600)
+        ledger.add_mean(temperature_c_e4, 3600)
         ledger.tally(journal.BATTERY_HOUR, 40)
         closing.catch_up()
     return Lifetime(max(memory.erases), boots)

@@ -17,6 +17,8 @@ from .view import View
 if False:
     from .seam import Board, Readout
 
+_JITTER_DIVISOR = const(27)
+_JITTER_STEPS = const(3)
 _LONG_PRESS_S = const(3)
 _CONSOLE_POLL_MS = const(50)
 _CONSOLE_POLLS = const(12_000)  # ten minutes
@@ -93,13 +95,14 @@ class Loop:
 
     def _stay_awake(self, wait_ms: int) -> int:
         """For a contact that is being timed, or else for the console."""
-        if wait_ms >= 0:
-            wait_ms = -_CONSOLE_POLL_MS
+        awake_ms = -wait_ms
+        if awake_ms <= 0:
+            awake_ms = _CONSOLE_POLL_MS
             self._console_polls -= 1
             # Each call throws away what has been typed, which could hold a Ctrl-C up behind it.
             self.board.console(self.board.switches.unsealed())
-        self.meter.battery.spent_uc -= wait_ms * costs.RUN_UA // 1000
-        return wait_ms
+        self.meter.battery.spent_uc += awake_ms * costs.RUN_UA // 1000
+        return -awake_ms
 
     def _poll_readouts(self, now_s: int, pressed: int) -> int:
         """Returns the ms until the most impatient of them wants its next turn."""
@@ -155,7 +158,9 @@ class Loop:
             self._talking = True  # nothing has watched the lines meanwhile
         # A wake that brings no work counts as a whole sleep, which can only make us early.
         # Channel B is only looked at between sleeps, so they must not keep step with the gas.
-        longest_ms = board.longest_sleep_ms - board.longest_sleep_ms // 27 * (self._due_s % 3)
+        # From one tick to the next they are shortened by 0, 4 or 7 %.
+        longest_ms = board.longest_sleep_ms
+        longest_ms -= longest_ms // _JITTER_DIVISOR * (self._due_s % _JITTER_STEPS)
         while wait_ms > longest_ms:
             if not board.sleep(longest_ms, self._has_work):
                 return

@@ -115,7 +115,7 @@ class Meter:
         self.due_s = min(now_s + _TICK_S, self._hour_end_s)
 
     def _close_hour(self) -> None:
-        self.ledger.hold(*self.thermometer.take())
+        self.ledger.add_mean(*self.thermometer.take())
         self.battery.book_hour()
         self._closing.catch_up()
         self._hour_end_s = self._closing.hour_end_s()
@@ -125,7 +125,7 @@ class Meter:
         """Bring the books up to this second."""
         self._tick(self._read_clock())
         self.count()
-        self.ledger.hold(*self.thermometer.take())
+        self.ledger.add_mean(*self.thermometer.take())
 
     def stop(self) -> None:
         """An orderly stop keeps even the last minutes' temperatures."""

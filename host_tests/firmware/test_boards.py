@@ -124,7 +124,7 @@ def test_a_stopped_meter_keeps_its_watchdog_fed(bench):
 def test_an_exception_is_logged_and_restarts_the_meter(bench, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(
-            Ledger, "hold", lambda *_: bench.ledger.state.time_s // (bench.disc.quarters < 4)
+            Ledger, "add_mean", lambda *_: bench.ledger.state.time_s // (bench.disc.quarters < 4)
         )
         bench.start_gas(5, 100)
         with pytest.raises(Restart, match="reset"):

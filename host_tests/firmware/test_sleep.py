@@ -83,3 +83,10 @@ def test_a_meter_wired_for_the_first_release_works_on_in_stop_1(tmp_path):
     reading = bench.reading()
     assert (reading["volume_m3"], reading["alarms"]) == (0.1, [])
     assert reading["battery_days"] < Bench().reading()["battery_days"] / 2
+
+
+def test_the_console_hears_again_though_a_full_buffer_had_stopped_it(asleep):
+    usart2_cr1, enabled_and_receiving = 0x40004400, 0x21
+    asleep.mcu.mem32.values[usart2_cr1] &= ~enabled_and_receiving
+    asleep.switch("seal", True)
+    assert asleep.mcu.mem32[usart2_cr1] & enabled_and_receiving == enabled_and_receiving

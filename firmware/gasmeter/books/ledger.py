@@ -32,9 +32,9 @@ class Ledger:
         self.store = store
         self.state = state
         self.new = not state.number  # no checkpoint had been written before this start
-        self._unsaved = True  # the journal cannot be used until a checkpoint says where it goes on
+        self._needs_checkpoint = True  # to say where the journal goes on, before it is used
         self._position = 0  # where the next entry should go
-        self._held_s = 0
+        self._mean_s = 0
         # Each pulse adds to these two, so in RAM they take a form that needs no heap.
         state.ratio_sum = Wide(state.ratio_sum_e8)
         state.flow_sum = Wide(state.flow_sum_c_e4)
@@ -78,7 +78,7 @@ class Ledger:
         self._position = self.store.journal.end()
         checkpoint = self.checkpoint(self._position)
         copies = sum([ring.append(checkpoint) for ring in self.store.checkpoints])
-        self._unsaved = not copies
+        self._needs_checkpoint = not copies
         if copies:
             self.publish()
         return copies
@@ -102,7 +102,7 @@ class Ledger:
     def _enter(self, kind: int, value: int) -> None:
         ring = self.store.journal
         self._apply(kind, value)
-        if self._unsaved:
+        if self._needs_checkpoint:
             if not self.save():
                 journal.append(ring, kind, value)  # with no checkpoint to be had, it is worth a try
             return
@@ -114,7 +114,7 @@ class Ledger:
 
     def _apply(self, kind: int, value: int) -> None:
         state = self.state
-        if kind <= journal.DISTURBED_PULSE:
+        if kind in (journal.PULSE, journal.DISTURBED_PULSE):
             state.latest_c_e4 = value = value + COLDEST_C_E4
             state.pulses += 1
             state.ratio_sum.add(ratio(value))
@@ -124,9 +124,9 @@ class Ledger:
                 state.disturbed_pulses += 1
         elif kind == journal.TALLY:
             self._apply_tally(value >> journal.AMOUNT_BITS, value & journal.MOST_AMOUNT)
-        elif kind == journal.HELD_SECONDS:
-            self._held_s = value
-        elif kind == journal.HELD_MEAN:
+        elif kind == journal.MEAN_SECONDS:
+            self._mean_s = value
+        elif kind == journal.MEAN_VALUE:
             self._apply_mean(value + COLDEST_C_E4)
         elif kind == journal.NEW_HOUR:
             state.hour = self.span(state.day.start_s + value)
@@ -157,9 +157,9 @@ class Ledger:
         state.shown_l = self.price().shown_l  # the factor is about to move, and may move down
         state.latest_c_e4 = mean_c_e4
         for span in (state.hour, state.day, state.period):
-            span.valid_s += self._held_s
-            span.c_e4_s += self._held_s * mean_c_e4
-        self._held_s = 0
+            span.valid_s += self._mean_s
+            span.c_e4_s += self._mean_s * mean_c_e4
+        self._mean_s = 0
 
     def count(self, temperature_c_e4: "int | None") -> None:
         """One pulse. With no temperature it is disturbed, and takes the substitute."""
@@ -173,28 +173,28 @@ class Ledger:
         """Count something other than metered gas. journal.py lists what can be."""
         self._enter(journal.TALLY, what << journal.AMOUNT_BITS | amount)
 
-    def hold(self, mean_c_e4: int, seconds: int) -> None:
+    def add_mean(self, mean_c_e4: int, seconds: int) -> None:
         """Add a stretch of valid time to the mean temperatures."""
         if seconds:
-            self._enter(journal.HELD_SECONDS, seconds)
-            self._enter(journal.HELD_MEAN, mean_c_e4 - COLDEST_C_E4)
+            self._enter(journal.MEAN_SECONDS, seconds)
+            self._enter(journal.MEAN_VALUE, mean_c_e4 - COLDEST_C_E4)
 
     def open_hour(self, start_s: int) -> None:
         """Start an hour of the running day."""
         self._enter(journal.NEW_HOUR, start_s - self.state.day.start_s)
 
-    def _enter_half(self, entry: int, bits: int, kind: int) -> None:
-        """An entry holds 16 of the 32 bits: the half in which `kind` lies."""
-        half = kind // journal.AMOUNT_BITS
+    def _enter_half(self, kind: int, bits: int, bit: int) -> None:
+        """An entry holds 16 of the 32 bits: the half in which `bit` lies."""
+        half = bit // journal.AMOUNT_BITS
         bits = bits >> half * journal.AMOUNT_BITS & journal.MOST_AMOUNT
-        self._enter(entry, half << journal.AMOUNT_BITS | bits)
+        self._enter(kind, half << journal.AMOUNT_BITS | bits)
 
-    def flag(self, kind: int) -> None:
+    def flag(self, bit: int) -> None:
         """Mark the running hour, day and period."""
-        self._enter_half(journal.FLAGS, 1 << kind, kind)
+        self._enter_half(journal.FLAGS, 1 << bit, bit)
 
-    def toggle_alarm(self, kind: int) -> None:
-        self._enter_half(journal.ALARMS, self.state.alarms ^ 1 << kind, kind)
+    def toggle_alarm(self, bit: int) -> None:
+        self._enter_half(journal.ALARMS, self.state.alarms ^ 1 << bit, bit)
 
     def log(self, kind: int, detail: int = 0) -> bool:
         return self.store.events.append(kind, self.state.time_s, detail)

@@ -1,4 +1,4 @@
-"""What the running period's pulses are worth. It reads the state, and changes nothing."""
+"""Pricing: what the running period's pulses come to in base litres. It changes no state."""
 
 from .. import const
 from ..convert import UNIT_FACTOR, Converter, divide, ratio, temperature_of
@@ -59,7 +59,7 @@ class Price:
         by_time = ratio(mean_c_e4(state.period, state.latest_c_e4))
         # The mean of Tb / T over the pulses gives exactly the sum of converting each one.
         by_flow = divide(ratio_sum, pulses) if pulses else by_time
-        per_pulse = settings.method >= TEMPERATURE or not state.period.valid_s
+        per_pulse = settings.method in (TEMPERATURE, BAROMETRIC) or not state.period.valid_s
         self._ratio_e8 = by_flow if per_pulse else by_time
         factor = disturbed_factor = sound_factor = tariff.billed.factor(month, self._ratio_e8)
         if per_pulse and disturbed and sound:

@@ -1,7 +1,13 @@
 """Pulses from two channels in quadrature, or from one reed. A closed contact reads 0.
 
-Only channel A interrupts. Its handler is the one writer of the counts, and the loop the one
-writer of how many it has taken, so neither can undo the other.
+Only channel A interrupts. Each of its edges is half a turn, and B says which way:
+
+    A closes   A opens    half a turn
+    B open     B closed   forward
+    B closed   B open     backward
+
+The counts are written only by that handler, or by _catch_up() with interrupts masked. The loop
+writes only how many it has taken, so neither can undo the other.
 
 If one channel of two has died, the turns that the other still shows are counted as doubtful.
 They cannot be billed, because a magnet that rocks where it is parked looks just the same.
@@ -39,14 +45,18 @@ class Pulses:
         self.fault = 0  # the latest cause of a pulse_fault, until its reader clears it
         self._forward = self._forward_taken = self._reverse = self._reverse_taken = 0
         self._doubtful = self._doubtful_taken = self._doubtful_by_b = 0
-        self._stalls = self._lone_a = self._lone_b = self._patrolled_b = self._edge_ms = 0
-        self._edged = self._suspect = False
+        self._edges_without_count = self._lone_a = self._lone_b = self._patrolled_b = (
+            self._edge_ms
+        ) = 0
+        self._edged = self._missed_edge = False
         # A contact that is closed at the start has been counted already.
         self._level = self._steady = self._settling_to = a.value()
         self._b_level = b.value() if b else 0
         # Forward runs: A closes, B closes, A opens and counts, B opens. With both closed, the
         # count may have been made and the magnet have rocked back, so that turn is let go.
-        self._half_turns = 0 if self._level else 2 * self._b_level - 1
+        self._half_turns = 0
+        if not self._level:
+            self._half_turns = 1 if self._b_level else -1
         self._handler = self._on_edge  # binding a method allocates, so do it once
         self._arm()
 
@@ -74,12 +84,12 @@ class Pulses:
         half_turns = self._half_turns + (-1 if level == self._b_level else 1)
         if -2 < half_turns < 2:
             self._half_turns = half_turns
-            if self._stalls < _COUNT_MASK:
-                self._stalls += 1
-            if self._stalls > _STALL_EDGES:
+            if self._edges_without_count < _COUNT_MASK:
+                self._edges_without_count += 1
+            if self._edges_without_count > _STALL_EDGES:
                 self._begin_settling(level)
             return
-        self._half_turns = self._stalls = self._lone_a = 0
+        self._half_turns = self._edges_without_count = self._lone_a = 0
         if half_turns > 0:
             self._forward = self._forward + 1 & _COUNT_MASK
         else:
@@ -103,14 +113,16 @@ class Pulses:
         if self.single_reed:
             self.closed_ms = self._edge_ms
             self._forward = self._forward + 1 & _COUNT_MASK
-        elif self._stalls > _STALL_EDGES:
+        elif self._edges_without_count > _STALL_EDGES:
             turns = 1
             if self._lone_a < _LONE_CLOSURES:
                 self._lone_a += 1
                 if self._lone_a < _LONE_CLOSURES:
                     return
-                # These timed closures tell how many edges a turn makes, and so the turns so far.
-                turns = _LONE_CLOSURES * self._stalls // (self._stalls - _STALL_EDGES + 1)
+                # The timed closures tell how many edges a turn makes with its bounce. That gives
+                # the turns behind all the edges so far.
+                edges = self._edges_without_count
+                turns = _LONE_CLOSURES * edges // (edges - _STALL_EDGES + 1)
             self._doubtful = self._doubtful + turns & _COUNT_MASK
             self.fault = flags.DEAD_CHANNEL_B
 
@@ -122,8 +134,8 @@ class Pulses:
             self._edged = False
             return self._reverse != self._reverse_taken
         # A has not interrupted since the last look, so see whether it should have.
-        self._suspect = self._a.value() != self._level
-        return self._suspect or self._b_began_alone() or self._reverse != self._reverse_taken
+        self._missed_edge = self._a.value() != self._level
+        return self._missed_edge or self._b_began_alone() or self._reverse != self._reverse_taken
 
     def _b_began_alone(self) -> bool:
         """B shares its interrupt line with another pin on some boards, so it is only looked at."""
@@ -143,16 +155,16 @@ class Pulses:
         state = self._cpu.disable_irq()
         try:
             self._accept_if_quiet()
-            if self._suspect and not self._edged and self._a.value() != self._level:
+            if self._missed_edge and not self._edged and self._a.value() != self._level:
                 self.fault = flags.DEAD_INTERRUPT
                 self._arm()
                 self._on_edge(self._a)
-            self._suspect = False
+            self._missed_edge = False
         finally:
             self._cpu.enable_irq(state)
 
     def take_forward(self) -> bool:
-        if self.settling or self._suspect:
+        if self.settling or self._missed_edge:
             self._catch_up()
         if self._forward == self._forward_taken:
             return False

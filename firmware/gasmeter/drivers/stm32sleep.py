@@ -7,7 +7,7 @@ the board. It then listens in the plain way, from Stop 1, until that line has be
 
 from .. import const
 from ..dates import TICKS_MASK
-from .stm32uart import UE, USART2
+from .stm32uart import RXNEIE, UE, USART2
 
 if False:
     from collections.abc import Callable
@@ -87,7 +87,7 @@ class Sleeper:
             self._pull_optical(True)
         self._plain = True
         self._optical.enable(True)
-        self._mem32[USART2] |= UE
+        self._mem32[USART2] |= UE | RXNEIE
 
     def _answer_edge(self) -> None:
         if self._optical.rate and not self._blinded:

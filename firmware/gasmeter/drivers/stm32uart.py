@@ -12,7 +12,7 @@ LPUART1 = const(0x40008000)
 UE = const(1)  # in CR1, which is the first register of each
 
 _UESM = const(2)  # it may wake the processor
-_RXNEIE = const(1 << 5)  # the port turns it off when its buffer fills
+RXNEIE = const(1 << 5)  # the port turns it off when its buffer fills
 _BRR = const(0x0C)
 
 _RCC_CR = const(0x40021000)
@@ -53,6 +53,6 @@ class Line:
 
     def enable(self, on: bool) -> None:
         if on and self.rate:
-            self._mem32[self._base] |= UE | _UESM | _RXNEIE
+            self._mem32[self._base] |= UE | _UESM | RXNEIE
         else:
             self._mem32[self._base] &= ~UE

@@ -21,6 +21,7 @@ OPTICAL_CREDIT_MS = const(90 * 60_000)
 
 _CREDIT_AN_HOUR_MS = const(2000)
 _CREDIT_TO_REOPEN_MS = const(6000)
+_TX_POLL_MS = const(1)
 _BYTES_A_SLICE = const(64)
 
 
@@ -43,7 +44,7 @@ class Port:
         self._listening = True
         self._hour = view.now_s() // HOUR_S
         self._talk: "Talk | None" = None
-        self._wish: "bytes | int | None" = None  # what the protocol last yielded
+        self._yielded: "bytes | int | None" = None  # by the protocol, and not yet done
         self._sent = self._unread = b""
         self._polled_ms = self._heard_ms = self.patience_ms = self.slice_bytes = 0
         self.troubles = self.spent_uc = 0
@@ -76,7 +77,7 @@ class Port:
             return POLL_MS
 
     def _hang_up(self) -> None:
-        self._talk = self._wish = None
+        self._talk = self._yielded = None
         self._listening = self._credit_ms > 0
         if not self._listening:
             self._unread = b""
@@ -87,7 +88,7 @@ class Port:
         now_ms = self._ticks_ms()
         if self._talk is None:
             self._talk = self._start(self)
-            self._wish = next(self._talk)
+            self._yielded = next(self._talk)
             self._polled_ms = self._heard_ms = now_ms
         awake_ms = now_ms - self._polled_ms & TICKS_MASK
         self._polled_ms = now_ms
@@ -109,32 +110,32 @@ class Port:
         return bytes(heard)
 
     def _slice(self, talk: "Talk", waited_ms: int) -> int:
-        wish = self._wish
-        if isinstance(wish, int):
-            if waited_ms < wish:
+        yielded = self._yielded
+        if isinstance(yielded, int):
+            if waited_ms < yielded:
                 return POLL_MS
-            self._wish = next(talk)
-        elif wish is None:
+            self._yielded = next(talk)
+        elif yielded is None:
             self._unread = self._unread or self._read(_BYTES_A_SLICE)
             if not self._unread:
                 if waited_ms <= self.patience_ms:
                     return POLL_MS
-                self._wish = talk.throw(EOFError())
-            while self._wish is None and self._unread:
+                self._yielded = talk.throw(EOFError())
+            while self._yielded is None and self._unread:
                 byte = self._unread[0]
                 self._unread = self._unread[1:]
-                self._wish = talk.send(byte)
+                self._yielded = talk.send(byte)
         elif not self._uart.txdone():
-            return 1
+            return _TX_POLL_MS
         else:
             self._drop_echo()
-            if wish:
+            if yielded:
                 # A write blocks on some ports, so keep it short: pulses wait in RAM meanwhile.
-                count = self._uart.write(wish[: self.slice_bytes]) or 0
-                self._sent = wish[:count]
-                self._wish = wish[count:]
+                count = self._uart.write(yielded[: self.slice_bytes]) or 0
+                self._sent = yielded[:count]
+                self._yielded = yielded[count:]
             else:
-                self._wish = next(talk)
+                self._yielded = next(talk)
         self._heard_ms = self._ticks_ms()
         return 0
 

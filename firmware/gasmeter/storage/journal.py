@@ -18,8 +18,8 @@ ENTRY_BYTES = const(4)
 PULSE = const(0)
 DISTURBED_PULSE = const(1)
 TALLY = const(2)
-HELD_SECONDS = const(3)
-HELD_MEAN = const(4)
+MEAN_SECONDS = const(3)
+MEAN_VALUE = const(4)
 NEW_HOUR = const(5)
 ALARMS = const(6)
 FLAGS = const(7)
@@ -39,8 +39,8 @@ _HIGHEST_VALUE = {
     PULSE: _WARMEST,  # its temperature
     DISTURBED_PULSE: _WARMEST,  # the substitute temperature
     TALLY: LOW_BATTERY_HOUR << AMOUNT_BITS | MOST_AMOUNT,
-    HELD_SECONDS: 7200,  # of valid temperatures, whose mean is in the next entry
-    HELD_MEAN: _WARMEST,
+    MEAN_SECONDS: 7200,  # of valid temperatures, whose mean is in the next entry
+    MEAN_VALUE: _WARMEST,
     NEW_HOUR: 90_000,  # its start, in seconds after the day's
     ALARMS: 1 << AMOUNT_BITS | MOST_AMOUNT,  # those that are now present
     FLAGS: 1 << AMOUNT_BITS | MOST_AMOUNT,  # to add to the running hour, day and period

@@ -119,11 +119,16 @@ class Ring:
         return self.head * self.slots_a_sector + self.slot
 
     def write(self, raw: "bytes | bytearray", scratch: bytearray, lead: bytes = b"") -> bool:
-        """Append `raw`, which carries its own check. Allocates nothing on a healthy chip."""
-        return self._try(raw, scratch, lead) or self._try(raw, scratch, lead)
+        """Append `raw`, which carries its own check. Allocates nothing on a healthy chip.
+
+        `lead` is the start of it, to be programmed first: append() says why.
+        """
+        if self._try(raw, scratch, lead):
+            return True
+        return self._try(raw, scratch, lead)  # once more, which will be in another sector
 
     def _try(self, raw: "bytes | bytearray", scratch: bytearray, lead: bytes) -> bool:
-        """A sector that fails is left, so that the second try is in another."""
+        """A sector that fails is left."""
         if self.slot == self.slots_a_sector and not self._open_next():
             return False
         address = self.slot_address(self.head, self.slot)

@@ -48,7 +48,7 @@ class Life:
         elif choice < 0.9:
             self.now_s += dice.choice([HOUR] * 6 + [DAY, 12 * DAY])
             ledger.set_time(self.now_s)
-            ledger.hold(dice.randrange(-300_000, 400_000), HOUR)
+            ledger.add_mean(dice.randrange(-300_000, 400_000), HOUR)
             self.closing.catch_up()
         elif choice < 0.98 or ledger.state.revision > 200:
             ledger.log(flags.MAGNET)

@@ -91,3 +91,13 @@ def test_a_board_that_gives_no_prompt_is_named(gasmeter, monkeypatch):
         port = f"socket://127.0.0.1:{silent.getsockname()[1]}"
         result = gasmeter("deploy", "rpi_pico", "--port", port)
     assert (result.exit_code, "open its seal switch" in result.stderr) == (2, True)
+
+
+def test_a_frozen_meter_is_named_before_anything_is_touched(micropython, tmp_path):
+    """A frozen module gives its source's name as its file, where a deployed one gives an .mpy."""
+    (tmp_path / "gasmeter.py").write_text("")
+    build = Build({"board.mpy": b"M\x06\x00\x1f"}, "")
+    running = [*micropython, "-i", "-c", "import gasmeter"]
+    with repl(running, tmp_path) as port, pytest.raises(InputError, match="frozen into the image"):
+        deployment.deploy_build("rpi_pico", build, port, print)
+    assert files_in(tmp_path) == {"gasmeter.py": b""}

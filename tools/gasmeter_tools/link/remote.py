@@ -78,7 +78,9 @@ def read_status(head: Head) -> Status:
 
     try:
         first_release = registers.SETTING % FIRST_RELEASE_SETTINGS not in texts
-        names = NAMES[:FIRST_RELEASE_SETTINGS] if first_release else NAMES
+        # An older meter has fewer settings, and behaves as the defaults of the others say.
+        names = NAMES[:FIRST_RELEASE_SETTINGS]
+        names += [n for n in NAMES[len(names) :] if registers.SETTING % NAMES.index(n) in texts]
         settings = factory(**{n: int(texts[registers.SETTING % NAMES.index(n)]) for n in names})
         if first_release:
             texts[by_name["doubtful"].address] = "0"

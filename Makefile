@@ -28,7 +28,7 @@ lint: .venv/tools $(addprefix typecheck-,$(BOARDS)) ## Run ruff, mypy and the ch
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
-soak: setup ## Run the property tests for long, 30,000 resets, and 20 simulated years
+soak: setup ## Run the tests for long: 200,000 torn cuts, 30,000 resets and 20 simulated years
 	GASMETER_PROFILE=soak $(BIN)/pytest -m "" --numprocesses auto --maxprocesses 4 --dist worksteal
 
 bench: setup ## Measure flash, heap, time and energy into build/bench.json

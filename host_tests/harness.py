@@ -1,5 +1,6 @@
 """A virtual meter that a test can run for a while, look at, and run on."""
 
+import json
 import os
 from contextlib import suppress
 from datetime import datetime
@@ -40,6 +41,16 @@ def litres(volume_m3):
 
 def events(reading, name):
     return [event for event in reading["events"] if event["event"] == name]
+
+
+def document(result):
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def refusal(result):
+    assert (result.exit_code, result.stdout) == (2, "")
+    return result.stderr
 
 
 class Bench(Rig):

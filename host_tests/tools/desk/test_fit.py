@@ -1,6 +1,5 @@
 """`gasmeter fit site`, `fit compensator` and `fit region`."""
 
-import json
 import math
 import tomllib
 from datetime import date, timedelta
@@ -8,7 +7,7 @@ from importlib.resources import files
 
 import numpy
 import pytest
-from harness import PROJECT
+from harness import PROJECT, document, refusal
 
 EXAMPLES = PROJECT / "examples"
 HEADER = "month,temperature_c,pressure_pa\n"
@@ -34,16 +33,6 @@ def fit(gasmeter, tmp_path):
         return gasmeter("fit", kind, tmp_path / "f.csv", *options, "--format", "json")
 
     return run
-
-
-def document(result):
-    assert result.exit_code == 0, result.stderr
-    return json.loads(result.stdout)
-
-
-def refusal(result):
-    assert (result.exit_code, result.stdout) == (2, "")
-    return result.stderr
 
 
 def test_site_recovers_the_pair_and_shows_a_month_that_is_off(fit):

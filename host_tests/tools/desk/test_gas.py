@@ -1,12 +1,12 @@
 """`gasmeter gas` and `fit gas`, against GERG-2008 as pyaga8 computes it."""
 
-import json
 import sys
 from itertools import product
 
 import openpyxl
 import pyaga8
 import pytest
+from harness import document
 
 from gasmeter_tools.desk import gas, gerg
 from gasmeter_tools.desk.compositions import reference_gases
@@ -17,11 +17,6 @@ PUBLISHED_ERRORS_PERCENT = {
     "sound_speed_m_s": (-1.50, 1.01),
 }
 STATE = "--pressure-mpa", 0.5, "--temperature", 10
-
-
-def document(result):
-    assert result.exit_code == 0, result.stderr
-    return json.loads(result.stdout)
 
 
 def fits(result):

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import re
 import shlex
 import tracemalloc
@@ -10,7 +9,7 @@ from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
-from harness import PROJECT
+from harness import PROJECT, document, refusal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -35,16 +34,6 @@ def run(gasmeter, tmp_path):
         )
 
     return statement
-
-
-def document(result):
-    assert result.exit_code == 0, result.stderr
-    return json.loads(result.stdout)
-
-
-def refusal(result):
-    assert (result.exit_code, result.stdout) == (2, "")
-    return result.stderr
 
 
 def volumes(result):

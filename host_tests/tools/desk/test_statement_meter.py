@@ -5,6 +5,7 @@ import json
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from harness import document
 
 # Each hour has more gas, a colder temperature and a higher pressure than the one before.
 START = datetime(2027, 1, 29, 22, tzinfo=UTC)  # midnight in Kyiv
@@ -21,11 +22,6 @@ def true_m3(hours):
 def write(path, header, rows):
     path.write_text(header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))
     return path
-
-
-def document(result):
-    assert result.exit_code == 0, result.stderr
-    return json.loads(result.stdout)
 
 
 def simulated(gasmeter, trace, image):
